@@ -1,0 +1,1 @@
+"""A finite-element engine for timber structures."""

@@ -1,0 +1,18 @@
+"""Names for the array types that the package passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def point_text(point: Any) -> str:
+    """A position as messages give it; z is left out where it is zero."""
+    values = [float(value) + 0.0 for value in point]
+    if len(values) == 3 and values[2] == 0:
+        values.pop()
+    return "(" + ", ".join(f"{value:.6g}" for value in values) + ")"

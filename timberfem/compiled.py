@@ -1,0 +1,47 @@
+"""Compile kernels with numba: on first use, cached where a cache can be written, and with a word to the user."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty taken with floating point, so that NaN and the order of sums are kept.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, so threads can run it side by side.
+
+    numba's cache only notices changes to the kernel's own file: keep the subroutines of a kernel beside it.
+    """
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
+        return numba.njit(**_OPTIONS)(function)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class _CompilationNotice(event.Listener):  # type: ignore[misc]
+    """Says once per process that kernels are being compiled, since that takes much longer than solving."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("timberfem."):
+            self.given = True
+            message = "timberfem: compiling its kernels for this machine, up to 30 s; later runs reuse them"
+            print(message, file=sys.stderr, flush=True)
+
+    def on_end(self, ended: Any) -> None:
+        """The results that follow say that compilation is over."""
+
+
+event.register("numba:compile", _CompilationNotice())

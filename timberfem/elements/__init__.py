@@ -1,0 +1,1 @@
+"""Blocks of elements: everything that adds stiffness to a model."""

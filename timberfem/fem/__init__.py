@@ -1,0 +1,1 @@
+"""Unknowns, constraints, sparsity and assembly."""

@@ -1,0 +1,1 @@
+"""Units, the base of all input definitions, and reading text."""

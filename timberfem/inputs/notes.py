@@ -1,0 +1,26 @@
+"""What a result must say beside its numbers: warnings, and the values that were assumed rather than given."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """A value that the user did not give, with its unit and where it comes from."""
+
+    value: float | str
+    unit: str
+    source: str
+
+
+@dataclass
+class Notes:
+    """Collects warnings and assumed values while a result is worked out. Each is kept once."""
+
+    warnings: list[str] = field(default_factory=list)
+    assumed: dict[str, Assumed] = field(default_factory=dict)
+
+    def warn(self, *messages: str) -> None:
+        self.warnings.extend(message for message in dict.fromkeys(messages) if message not in self.warnings)
+
+    def assume(self, name: str, value: float | str, unit: str, source: str) -> None:
+        self.assumed.setdefault(name, Assumed(value, unit, source))

@@ -1,0 +1,1 @@
+"""Material constants, grade tables, code factors and stress-strain laws."""

@@ -1,0 +1,1 @@
+"""The mesh, its geometry and topology, readers, checks and generators."""

@@ -1,0 +1,1 @@
+"""What a user describes, its file, and the results of solving it."""

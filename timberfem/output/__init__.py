@@ -1,0 +1,1 @@
+"""Result files, written from plain arrays and records."""

@@ -1,0 +1,1 @@
+"""What follows from a solution: stresses, probes, fracture and error estimates."""

@@ -1,0 +1,1 @@
+"""Published and closed-form cases that the engine recomputes."""
