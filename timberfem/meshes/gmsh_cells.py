@@ -1,0 +1,172 @@
+"""How gmsh describes a mesh, in its files and through its library, and how that becomes a `Mesh`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+from timberfem.errors import MeshError
+from timberfem.meshes.building import build_mesh, unsupported_cells
+from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.mesh import Group, Mesh
+
+
+class GmshType(NamedTuple):
+    """An element type of gmsh. It is supported as soon as `CELL_TYPES` has its name."""
+
+    name: str
+    nodes: int
+    order: tuple[int, ...] = ()  # gmsh's place for each of our nodes, where the two differ
+
+
+def _family(shape: str, nodes_by_code: Mapping[int, int]) -> dict[int, GmshType]:
+    return {code: GmshType(f"{shape}{nodes}", nodes) for code, nodes in nodes_by_code.items()}
+
+
+GMSH_TYPES = {
+    15: GmshType("vertex", 1),
+    1: GmshType("line", 2),
+    2: GmshType("triangle", 3),
+    3: GmshType("quad", 4),
+    4: GmshType("tetra", 4),
+    5: GmshType("hexahedron", 8),
+    6: GmshType("wedge", 6),
+    7: GmshType("pyramid", 5),
+    11: GmshType("tetra10", 10, (*range(8), 9, 8)),
+    12: GmshType(
+        "hexahedron27", 27, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26)
+    ),
+    17: GmshType("hexahedron20", 20, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15)),
+    18: GmshType("wedge15", 15, (*range(7), 9, 7, 12, 14, 13, 8, 10, 11)),
+    **_family("line", {8: 3, 26: 4, 27: 5, 28: 6}),
+    **_family("triangle", {9: 6, 21: 10, 23: 15, 25: 21}),
+    **_family("quad", {16: 8, 10: 9, 36: 16, 37: 25, 38: 36}),
+    **_family("incomplete triangle", {20: 9, 22: 12, 24: 15}),
+    **_family("incomplete quad", {39: 12, 40: 16, 41: 20}),
+    **_family("tetra", {29: 20, 30: 35, 31: 56}),
+    **_family("hexahedron", {92: 64, 93: 125}),
+    **_family("wedge", {13: 18}),
+    **_family("pyramid", {19: 13, 14: 14}),
+}
+ENTITY_KINDS = ("point", "curve", "surface", "volume")
+
+
+class Elements(NamedTuple):
+    """Elements of one type, with the physical groups that they are in."""
+
+    code: int
+    numbers: Ints  # [element]
+    nodes: Ints  # [element, node], as node numbers in gmsh's order
+    physical: Mapping[int, Ints]  # physical number to rows of this block
+
+
+@dataclass
+class GmshMesh:
+    """A mesh in gmsh's terms, not yet checked."""
+
+    node_numbers: Ints
+    points: Floats
+    elements: Sequence[Elements]
+    names: Mapping[tuple[int, int], str]  # (dimension, physical number) to the name, or "" if it has none
+
+    def build(self, path: Path | None = None) -> Mesh:
+        try:
+            cells, numbers, members = self._blocks()
+            groups = _named_groups(members, self.names)
+        except MeshError as error:
+            if path is None:
+                raise
+            raise MeshError(f"{path}: {error}") from None
+        return build_mesh(self.points, cells, groups, self.node_numbers, numbers, path)
+
+    def _blocks(self) -> tuple[dict[str, Ints], dict[str, Ints], "_Members"]:
+        """Cells and cell numbers by type, and the cells of each physical group."""
+        by_code = defaultdict(list)
+        for block in self.elements:
+            if len(block.numbers):
+                by_code[block.code].append(block)
+        unsupported = {
+            type_name(code): sum(len(block.numbers) for block in blocks)
+            for code, blocks in by_code.items()
+            if type_name(code) not in CELL_TYPES
+        }
+        if unsupported:
+            raise unsupported_cells(unsupported)
+
+        node_rows = _NodeRows(self.node_numbers)
+        cells, numbers = {}, {}
+        members: _Members = defaultdict(list)
+        for code, blocks in by_code.items():
+            name, _, order = GMSH_TYPES[code]
+            numbers[name] = np.concatenate([block.numbers for block in blocks])
+            nodes = np.concatenate([block.nodes for block in blocks])
+            cells[name] = node_rows.find(nodes[:, order] if order else nodes, numbers[name])
+            start = 0
+            for block in blocks:
+                for physical, rows in block.physical.items():
+                    members[CELL_TYPES[name].dimension, physical].append((name, start + rows))
+                start += len(block.numbers)
+        return cells, numbers, members
+
+
+_Members = dict[tuple[int, int], list[tuple[str, Ints]]]  # (dimension, physical number) to (cell type, rows)
+
+
+def type_name(code: int) -> str:
+    return GMSH_TYPES[code].name if code in GMSH_TYPES else f"{code} (as gmsh counts)"
+
+
+class _NodeRows:
+    """Finds nodes by their numbers: in a table if these are dense, else by bisection."""
+
+    def __init__(self, numbers: Ints) -> None:
+        self._order = np.argsort(numbers, kind="stable")
+        self._sorted = numbers[self._order]
+        twice = self._sorted[1:][self._sorted[1:] == self._sorted[:-1]]
+        if len(twice):
+            raise MeshError(f"node {twice[0]} is defined more than once. Give each node a number of its own.")
+        self._table = None
+        if len(numbers) and self._sorted[0] >= 0 and self._sorted[-1] <= 4 * len(numbers):
+            self._table = np.zeros(self._sorted[-1] + 1, dtype=np.int64)
+            self._table[self._sorted] = np.arange(len(numbers))
+
+    def find(self, nodes: Ints, cell_numbers: Ints) -> Ints:
+        if not len(self._sorted):
+            raise MeshError("the mesh has cells but no nodes.")
+        places = np.searchsorted(self._sorted, nodes) if self._table is None else self._table.take(nodes, mode="clip")
+        missing = self._sorted.take(places, mode="clip") != nodes
+        if missing.any():
+            row, column = np.argwhere(missing)[0]
+            raise MeshError(f"cell {cell_numbers[row]} uses node {nodes[row, column]}, which the mesh does not have.")
+        return self._order[places]
+
+
+def _named_groups(members: _Members, names: Mapping[tuple[int, int], str]) -> dict[str, Group]:
+    """One group for each name. A group without a name is called by its number, with its kind if that is ambiguous."""
+    keys = list(dict.fromkeys([*names, *sorted(members)]))
+    taken = set(names.values())
+    uses = Counter(number for _, number in keys)
+    by_name = defaultdict(list)
+    for dimension, number in keys:
+        name = names.get((dimension, number))
+        if not name:
+            name = str(number)
+            if uses[number] > 1 or name in taken:
+                name = f"{ENTITY_KINDS[dimension]} {number}"
+            while name in taken:
+                name += " (unnamed)"
+        by_name[name].append((dimension, number))
+
+    groups = {}
+    for name, parts in by_name.items():
+        rows = defaultdict(list)
+        for key in parts:
+            for cell_type, some in members.get(key, ()):
+                rows[cell_type].append(some)
+        cells = {cell_type: np.concatenate(some) for cell_type, some in rows.items()}
+        groups[name] = Group(cells, tuple(sorted({number for _, number in parts})))
+    return groups
