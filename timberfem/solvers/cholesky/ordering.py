@@ -1,0 +1,201 @@
+"""A fill-reducing ordering by nested dissection (George, SIAM J. Numer. Anal. 10, 1973).
+
+Each part of the graph is split by the best separator that any of its sweeps offers, and the separator is ordered after
+the two halves. Sweeps made for a large part suit its small pieces less well, so the work goes in stages: a stage makes
+sweeps for one part and hands the pieces on, once they are much smaller, to stages of their own.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from timberfem.arrays import Bools, Floats, Ints
+from timberfem.compiled import kernel
+from timberfem.solvers.cholesky.sweeps import Adjacency, level_sweeps, plane_sweeps
+from timberfem.threads import parallel_map
+
+_LEAF_UNKNOWNS = 28  # a part this small is one dense block
+_STAGE_SHRINKAGE = 32  # a piece gets new sweeps when it is this many times smaller than its stage's part
+_STAGE_VERTICES = 600  # unless it has no more vertices than this
+_PARALLEL_VERTICES = 5000
+_BINS = 256  # at most this many thresholds of a sweep are weighed for one split
+_HUB_DEGREE = 64  # a hub has more neighbours than this,
+_HUB_RATIO = 8  # and this many times more than the average vertex
+_PENDING = -1
+
+
+def nested_dissection(graph: Adjacency, sizes: Ints, points: Floats) -> tuple[Ints, Ints]:
+    """The vertices in elimination order, and the nodes of the separator tree in postorder.
+
+    A node is a row (start, middle, end) of positions in that order: start:middle holds its descendants and
+    middle:end its own vertices. The separator between disconnected halves is an empty node.
+    """
+    count = len(sizes)
+    hubs = _hubs(graph)
+    order = np.argsort(hubs, kind="stable").astype(np.uint32)
+    ordinary = count - int(np.count_nonzero(hubs))
+    finished = [np.array([[0, ordinary, count]] if ordinary < count else [], np.int64).reshape(-1, 3)]
+    parts = [(0, ordinary)] if ordinary else []
+    positions = np.empty(count, np.uint32)
+    while parts:
+        positions[order] = np.arange(count, dtype=np.uint32)
+        stage = partial(_stage, graph, sizes, points, order, positions, len(parts) == 1)
+        nodes = np.concatenate(parallel_map(stage, parts))
+        pending = nodes[:, 1] == _PENDING
+        finished.append(nodes[~pending])
+        parts = [(start, end) for start, _, end in nodes[pending].tolist()]
+    nodes = np.concatenate(finished)
+    return order, nodes[np.argsort(nodes[:, 2] * (count + 1) - nodes[:, 0])]
+
+
+def _hubs(graph: Adjacency) -> Bools:
+    """Vertices coupled to very many others, which would short-circuit the sweeps.
+
+    They end up in one dense block, so no more are taken than a separator of a plane mesh would hold.
+    """
+    degrees = np.diff(graph.starts)
+    limit = max(_HUB_DEGREE, _HUB_RATIO * len(graph.neighbours) // max(len(degrees), 1))
+    most = math.isqrt(len(degrees))
+    if np.count_nonzero(degrees > limit) > most:
+        limit = np.sort(degrees)[-most - 1]
+    return degrees > limit
+
+
+def _stage(
+    graph: Adjacency, sizes: Ints, points: Floats, order: Ints, positions: Ints, alone: bool, part: tuple[int, int]
+) -> Ints:
+    """Reorder one part of `order` in place, and return its nodes. A stage that runs `alone` may use the threads."""
+    start, end = part
+    count = end - start
+    vertices = order[start:end]
+    if count < len(order):
+        edges = int((graph.starts[1:].take(vertices) - graph.starts.take(vertices)).sum())
+        subgraph = Adjacency(np.empty(count + 1, np.uint32), np.empty(edges, np.uint32))
+        _extract_subgraph(*graph, vertices, positions, start, *subgraph)
+        graph, sizes, points = subgraph, sizes.take(vertices), points.take(vertices, axis=0)
+    makers = (plane_sweeps, level_sweeps)
+    if alone and count > _PARALLEL_VERTICES:
+        planes, levels = parallel_map(lambda make: make(graph, points), makers)
+    else:
+        planes, levels = (make(graph, points) for make in makers)
+    low, high = (np.array(bounds) for bounds in zip(*planes, *levels, strict=True))
+
+    local = np.arange(count, dtype=np.uint32)
+    nodes = np.empty((2 * count, 3), np.int64)
+    scratch = np.empty((2, count), np.uint32), np.zeros(count, np.bool_), np.empty((2, _BINS + 1), np.int64)
+    nodes = nodes[: _dissect(*graph, sizes, low, high, count // _STAGE_SHRINKAGE, local, nodes, *scratch)]
+    vertices[:] = vertices.take(local)
+    return np.where(nodes == _PENDING, _PENDING, nodes + start)
+
+
+@kernel
+def _extract_subgraph(
+    starts: Ints, neighbours: Ints, vertices: Ints, positions: Ints, first: int, new_starts: Ints, new_neighbours: Ints
+) -> None:
+    """The graph among `vertices`, whose positions run on from `first`."""
+    filled = 0
+    new_starts[0] = 0
+    for index in range(len(vertices)):
+        vertex = vertices[index]
+        for edge in range(starts[vertex], starts[vertex + 1]):
+            local = np.uint32(positions[neighbours[edge]] - first)  # those before `first` wrap round
+            new_neighbours[np.uint32(filled)] = local
+            filled += local < len(vertices)
+        new_starts[index + 1] = filled
+
+
+@kernel
+def _dissect(
+    starts: Ints,
+    neighbours: Ints,
+    sizes: Ints,
+    low: Ints,
+    high: Ints,
+    handover: int,
+    order: Ints,
+    nodes: Ints,
+    aside: Ints,
+    separated: Bools,
+    histogram: Ints,
+) -> int:
+    """Split `order` again and again, filling `nodes`, which doubles as the queue of parts. Returns their number."""
+    nodes[0, 0], nodes[0, 2] = 0, len(order)
+    node_count = 1
+    for node in range(len(nodes)):
+        if node == node_count:
+            break
+        start, end = np.uint32(nodes[node, 0]), np.uint32(nodes[node, 2])
+        count = nodes[node, 2] - nodes[node, 0]
+        nodes[node, 1] = start
+        if _STAGE_VERTICES < count <= handover:
+            nodes[node, 1] = _PENDING
+            continue
+        total = 0
+        for index in range(start, end):
+            total += sizes[order[index]]
+        if total <= _LEAF_UNKNOWNS:
+            continue
+
+        # Find the threshold with the least ratio of separator to the product of the halves.
+        best_cost, best_sweep, threshold = np.inf, -1, 0
+        for sweep in range(len(low)):
+            least = greatest = low[sweep, order[start]]
+            for index in range(start, end):
+                value = low[sweep, order[index]]
+                least = value if value < least else least
+                greatest = value if value > greatest else greatest
+            span = np.int64(greatest) - np.int64(least)
+            shift = 0
+            while span >> shift >= _BINS or span >> shift > count:
+                shift += 1
+            last = span >> shift
+            for slot in range(last + 1):
+                histogram[0, slot] = histogram[1, slot] = 0
+            for index in range(start, end):
+                vertex = order[index]
+                enters = (np.int64(low[sweep, vertex]) - least) >> shift
+                leaves = (np.int64(high[sweep, vertex]) - least) >> shift
+                histogram[0, np.uint32(enters)] += sizes[vertex]
+                histogram[1, np.uint32(leaves if leaves < last else last)] += sizes[vertex]
+            reached = passed = 0
+            for slot in range(last):
+                reached += histogram[0, slot]
+                passed += histogram[1, slot]
+                cost = (reached - passed + 1.0) / (passed * (total - reached))
+                if cost < best_cost:
+                    best_cost, best_sweep, threshold = cost, sweep, least + ((slot + 1) << shift) - 1
+        if best_sweep < 0:  # a clique, or else new sweeps will split it
+            if node > 0 and count > _LEAF_UNKNOWNS:
+                nodes[node, 1] = _PENDING
+            continue
+
+        # Arrange the part as first half, second half, separator. Earlier separators no longer count as neighbours.
+        first_end, second_count, separator_count = nodes[node, 0], 0, 0
+        for index in range(start, end):
+            vertex = order[index]
+            if low[best_sweep, vertex] > threshold:
+                aside[0, second_count] = vertex
+                second_count += 1
+                continue
+            if high[best_sweep, vertex] > threshold:
+                for edge in range(starts[vertex], starts[vertex + 1]):
+                    if low[best_sweep, neighbours[edge]] > threshold and not separated[neighbours[edge]]:
+                        separated[vertex] = True
+                        break
+            if separated[vertex]:
+                aside[1, separator_count] = vertex
+                separator_count += 1
+            else:
+                order[first_end] = vertex
+                first_end += 1
+        middle = first_end + second_count
+        for index in range(second_count):
+            order[first_end + index] = aside[0, index]
+        for index in range(separator_count):
+            order[middle + index] = aside[1, index]
+        nodes[node, 1] = middle
+        nodes[node_count, 0], nodes[node_count, 2] = start, first_end
+        nodes[node_count + 1, 0], nodes[node_count + 1, 2] = first_end, middle
+        node_count += 2
+    return node_count
