@@ -28,7 +28,8 @@ def gmsh_model() -> Iterator[Any]:
     """The gmsh module, silent, with default options and an empty current model that is removed afterwards.
 
     One thread at a time gets in. If the user has gmsh open, their models, their current model and the options
-    in `gmsh_state.OPTIONS` are put back. An error of gmsh's comes out as `MeshError`.
+    in `gmsh_state.OPTIONS` are put back. An error of gmsh's comes out as `MeshError`; the exception is a
+    size field whose formula does not parse, on which gmsh ends the process.
     """
     with _LOCK, ExitStack() as stack:
         gmsh = _load_gmsh()

@@ -16,7 +16,7 @@ from timberfem.meshes.mesh import Group, Mesh
 
 
 class GmshType(NamedTuple):
-    """An element type of gmsh. It is supported as soon as `CELL_TYPES` has its name."""
+    """An element type of gmsh. It is supported as soon as `CELL_TYPES` has its name: check its `order` first."""
 
     name: str
     nodes: int
@@ -41,7 +41,6 @@ GMSH_TYPES = {
         "hexahedron27", 27, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26)
     ),
     17: GmshType("hexahedron20", 20, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15)),
-    18: GmshType("wedge15", 15, (*range(7), 9, 7, 12, 14, 13, 8, 10, 11)),
     **_family("line", {8: 3, 26: 4, 27: 5, 28: 6}),
     **_family("triangle", {9: 6, 21: 10, 23: 15, 25: 21}),
     **_family("quad", {16: 8, 10: 9, 36: 16, 37: 25, 38: 36}),
@@ -49,7 +48,7 @@ GMSH_TYPES = {
     **_family("incomplete quad", {39: 12, 40: 16, 41: 20}),
     **_family("tetra", {29: 20, 30: 35, 31: 56}),
     **_family("hexahedron", {92: 64, 93: 125}),
-    **_family("wedge", {13: 18}),
+    **_family("wedge", {18: 15, 13: 18}),
     **_family("pyramid", {19: 13, 14: 14}),
 }
 ENTITY_KINDS = ("point", "curve", "surface", "volume")
@@ -90,9 +89,9 @@ class GmshMesh:
             if len(block.numbers):
                 by_code[block.code].append(block)
         unsupported = {
-            type_name(code): sum(len(block.numbers) for block in blocks)
+            _type_name(code): sum(len(block.numbers) for block in blocks)
             for code, blocks in by_code.items()
-            if type_name(code) not in CELL_TYPES
+            if _type_name(code) not in CELL_TYPES
         }
         if unsupported:
             raise unsupported_cells(unsupported)
@@ -116,7 +115,12 @@ class GmshMesh:
 _Members = dict[tuple[int, int], list[tuple[str, Ints]]]  # (dimension, physical number) to (cell type, rows)
 
 
-def type_name(code: int) -> str:
+def unknown_type(code: int, count: int) -> MeshError:
+    """The error for elements whose type is not even in `GMSH_TYPES`, so that a reader cannot step over them."""
+    return MeshError(f"{unsupported_cells({_type_name(code): count})} Reading stopped there, so there may be more.")
+
+
+def _type_name(code: int) -> str:
     return GMSH_TYPES[code].name if code in GMSH_TYPES else f"{code} (as gmsh counts)"
 
 

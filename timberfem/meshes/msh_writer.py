@@ -1,0 +1,101 @@
+"""A mesh as the text of an MSH 2.2 file, the version that the most programs read."""
+
+import re
+
+import numpy as np
+
+from timberfem.arrays import Ints
+from timberfem.errors import MeshError
+from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.gmsh_cells import GMSH_TYPES
+from timberfem.meshes.mesh import Mesh
+
+_CODES = {kind.name: code for code, kind in GMSH_TYPES.items()}
+_LARGEST = 2**30  # other readers keep numbers in 32 bits, and repeated cells are numbered on from the highest
+_CHUNK = 20_000
+
+
+def msh_text(mesh: Mesh) -> str:
+    """The file's text, to be saved as UTF-8. `read_mesh` gives the same nodes, cells and groups back, in this order.
+
+    Node, cell and group numbers are kept where the format allows them. A cell in several groups is written once
+    for each, as gmsh does.
+    """
+    physical = _physical_numbers(mesh)
+    node_numbers = _writable(mesh.node_numbers)
+    elements = _elements(mesh, physical, node_numbers)
+    names = [f'{dimension} {number} "{name}"\n' for (name, dimension), number in physical.items()]
+    nodes = _lines("%d %.17g %.17g %.17g\n", np.column_stack([node_numbers, mesh.points]))
+    return "".join(
+        [
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n",
+            _section("PhysicalNames", len(names), names) if names else "",
+            _section("Nodes", len(node_numbers), [nodes]),
+            _section("Elements", sum(map(len, elements)), [_lines(_integers(table), table) for table in elements]),
+        ]
+    )
+
+
+def _physical_numbers(mesh: Mesh) -> dict[tuple[str, int], int]:
+    """A physical number for each group and each dimension that it has cells of."""
+    spare = max((number for group in mesh.groups.values() for number in group.numbers if number < _LARGEST), default=0)
+    physical, taken = {}, set()
+    for name, group in mesh.groups.items():
+        if not name or re.search(r'["\r\n]', name):
+            raise MeshError(f"the group name {name!r} cannot be written: it is empty, or has a quote or line break.")
+        dimensions = sorted({CELL_TYPES[cell_type].dimension for cell_type in group.cells}) or [mesh.dimension]
+        for index, dimension in enumerate(dimensions):
+            number = group.numbers[index % len(group.numbers)] if group.numbers else 0
+            if not 0 < number < _LARGEST or (dimension, number) in taken:
+                number = spare = max(spare, 0) + 1
+            taken.add((dimension, number))
+            physical[name, dimension] = number
+    return physical
+
+
+def _elements(mesh: Mesh, physical: dict[tuple[str, int], int], node_numbers: Ints) -> list[Ints]:
+    """Tables of element lines: for each type all cells with their first group, then the repeats for further groups."""
+    numbers = _writable(np.concatenate([mesh.cell_numbers[name] for name in mesh.cells]))
+    highest, start = int(numbers.max()), 0
+    tables = []
+    for name, cells in mesh.cells.items():
+        code = _CODES[name]
+        order = np.argsort(GMSH_TYPES[code].order or np.arange(cells.shape[1]))
+        table = np.zeros((len(cells), 5 + cells.shape[1]), dtype=np.int64)  # number, type, 2, physical, entity, nodes
+        table[:, 0], table[:, 1:3] = numbers[start : start + len(cells)], (code, 2)
+        table[:, 5:] = node_numbers[cells[:, order]]
+        table[:, 4] = max(physical.values(), default=0) + 1  # gmsh groups whole entities: one for each group, one spare
+        start += len(cells)
+        tables.append(table)
+        for label, group in mesh.groups.items():
+            if name not in group.cells:
+                continue
+            rows, number = group.cells[name], physical[label, CELL_TYPES[name].dimension]
+            again = table[rows, 3] != 0
+            table[rows[~again], 3:5] = number
+            repeats = table[rows[again]]
+            repeats[:, 0], repeats[:, 3:5] = highest + 1 + np.arange(len(repeats)), number
+            highest += len(repeats)
+            tables.append(repeats)
+    return tables
+
+
+def _writable(numbers: Ints) -> Ints:
+    """The numbers if they are positive, distinct and not too large; else 1, 2, 3 and so on."""
+    ordered = np.sort(numbers)
+    if ordered[0] > 0 and ordered[-1] < _LARGEST and np.diff(ordered).all():
+        return numbers
+    return np.arange(1, len(numbers) + 1)
+
+
+def _integers(table: Ints) -> str:
+    return " ".join(["%d"] * table.shape[1]) + "\n"
+
+
+def _lines(pattern: str, table: np.ndarray) -> str:
+    chunks = (table[at : at + _CHUNK] for at in range(0, len(table), _CHUNK))
+    return "".join((pattern * len(chunk)) % tuple(chunk.ravel().tolist()) for chunk in chunks)
+
+
+def _section(name: str, count: int, lines: list[str]) -> str:
+    return "".join([f"${name}\n{count}\n", *lines, f"$End{name}\n"])

@@ -1,0 +1,92 @@
+"""The entities, nodes and elements of MSH 4, where physical groups hold entities and entities hold elements."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.gmsh_cells import ENTITY_KINDS, GMSH_TYPES, Elements, unknown_type
+from timberfem.meshes.readers.msh_numbers import Damaged, Numbers, whole_numbers
+
+Entity = tuple[int, int]  # dimension, tag
+
+
+def entities(numbers: Numbers, version: float) -> dict[Entity, list[int]]:
+    """The physical numbers of each entity."""
+    physical = {}
+    for dimension, count in enumerate([numbers.count() for _ in ENTITY_KINDS]):
+        for _ in range(count):
+            tag = int(numbers.ints(1)[0])
+            numbers.doubles(3 if dimension == 0 and version > 4 else 6)  # its position or bounding box
+            signed = numbers.ints(numbers.count()).tolist()  # the sign is the entity's direction in the group
+            if (dimension, tag) in physical:
+                raise Damaged(f"{ENTITY_KINDS[dimension]} {tag} is defined twice")
+            physical[dimension, tag] = [abs(number) for number in signed if number]
+            if dimension:
+                numbers.ints(numbers.count())  # its boundary
+    return physical
+
+
+def nodes(numbers: Numbers, version: float) -> list[tuple[Entity, Ints, Floats]]:
+    """For each entity, the numbers and positions of its nodes."""
+    block_count, total = _section_header(numbers, version)
+    blocks = []
+    for _ in range(block_count):
+        entity, parametric, count = _block_header(numbers, version)
+        if parametric not in (0, 1):
+            raise Damaged(f"it has {parametric} where 0 or 1 says whether nodes are parametric")
+        width = 3 + parametric * entity[0]
+        if version > 4:
+            tags = numbers.sizes(count)
+            points = numbers.doubles(count * width).reshape(count, width)[:, :3]
+        else:
+            table = numbers.doubles(count * (1 + width)).reshape(count, 1 + width)
+            tags, points = whole_numbers(table[:, 0]), table[:, 1:4]
+        blocks.append((entity, tags, points))
+    _check_total(total, sum(len(tags) for _, tags, _ in blocks), "nodes")
+    return blocks
+
+
+def elements(numbers: Numbers, version: float, physical: Mapping[Entity, Sequence[int]] | None) -> list[Elements]:
+    """The elements by entity and type. `physical` is None if the file does not list its entities."""
+    block_count, total = _section_header(numbers, version)
+    blocks = []
+    for _ in range(block_count):
+        entity, code, count = _block_header(numbers, version)
+        if code not in GMSH_TYPES:
+            raise unknown_type(code, count)
+        name, width, _ = GMSH_TYPES[code]
+        table = numbers.sizes(count * (1 + width)).reshape(count, 1 + width)
+        groups = {}
+        if physical is not None and count:
+            place = f"{ENTITY_KINDS[entity[0]]} {entity[1]}"
+            if entity not in physical:
+                raise Damaged(f"it has elements on {place}, which the file does not define")
+            if name in CELL_TYPES and CELL_TYPES[name].dimension != entity[0]:
+                raise Damaged(f"it has {name} elements on {place}")
+            groups = dict.fromkeys(physical[entity], np.arange(count))
+        blocks.append(Elements(code, table[:, 0], table[:, 1:], groups))
+    _check_total(total, sum(len(block.numbers) for block in blocks), "elements")
+    return blocks
+
+
+def _section_header(numbers: Numbers, version: float) -> tuple[int, int]:
+    counts = numbers.count(), numbers.count()
+    if version > 4:
+        numbers.sizes(2)  # the lowest and highest number
+    return counts
+
+
+def _block_header(numbers: Numbers, version: float) -> tuple[Entity, int, int]:
+    dimension, tag, kind = numbers.ints(3).tolist()
+    if version == 4:
+        dimension, tag = tag, dimension
+    if not 0 <= dimension <= 3:
+        raise Damaged(f"it has an entity of dimension {dimension}")
+    return (dimension, tag), kind, numbers.count()
+
+
+def _check_total(announced: int, found: int, noun: str) -> None:
+    if announced != found:
+        raise Damaged(f"it announces {announced} {noun} but holds {found}")
