@@ -78,7 +78,10 @@ def gustafsson_shear(
     G: ArrayLike,
     fracture_energy: ArrayLike,
 ) -> Result:
-    """The support reaction in N at which a square notch splits along the grain (Gustafsson 1988; eq. 17)."""
+    """The support reaction in N at which a square notch splits along the grain (Gustafsson 1988; eq. 17).
+
+    The two terms of the denominator each have their own root, as eq. 18 requires.
+    """
     given = _checked(
         width=width,
         depth=depth,
