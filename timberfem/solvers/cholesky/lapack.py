@@ -92,6 +92,13 @@ def _libraries() -> Any:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
+def _set_threads(library: Any, count: int) -> None:
+    """Newer threadpoolctl obeys only the thread that last set a limit, until that thread gives up control."""
+    library.set_num_threads(count)
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
+
+
 class _ThreadLimit:
     """BLAS's thread count belongs to the process: the first caller lowers it, and the last one restores it."""
 
@@ -106,7 +113,7 @@ class _ThreadLimit:
                 counts = [(library, library.get_num_threads()) for library in _libraries()]
                 self._lowered = [(library, count) for library, count in counts if count not in (1, None)]
                 for library, _ in self._lowered:
-                    library.set_num_threads(1)
+                    _set_threads(library, 1)
             self._holders += 1
 
     def release(self) -> None:
@@ -114,7 +121,7 @@ class _ThreadLimit:
             self._holders -= 1
             if self._holders == 0:
                 for library, count in self._lowered:
-                    library.set_num_threads(count)
+                    _set_threads(library, count)
 
 
 _LIMIT = _ThreadLimit()

@@ -48,9 +48,9 @@ class _Factorisation:
         self.tree = symbolic.tree
         self.plan = symbolic.plan()
         self.matrix = (
-            np.require(lower.indptr, np.int32, "CW").view(np.uint32),
-            np.require(lower.indices, np.int32, "CW").view(np.uint32),
-            np.require(lower.data, np.float64, "CW"),
+            np.require(lower.indptr, np.int32, ["C", "W"]).view(np.uint32),
+            np.require(lower.indices, np.int32, ["C", "W"]).view(np.uint32),
+            np.require(lower.data, np.float64, ["C", "W"]),
         )
         self.values = np.empty(symbolic.entries)
         self.addresses = np.zeros(len(self.tree.first), np.int64)

@@ -83,8 +83,10 @@ def _stage(
 
     local = np.arange(count, dtype=np.uint32)
     nodes = np.empty((2 * count, 3), np.int64)
-    scratch = np.empty((2, count), np.uint32), np.zeros(count, np.bool_), np.empty((2, _BINS + 1), np.int64)
-    nodes = nodes[: _dissect(*graph, sizes, low, high, count // _STAGE_SHRINKAGE, local, nodes, *scratch)]
+    aside, separated = np.empty((2, count), np.uint32), np.zeros(count, np.bool_)
+    histogram = np.empty((2, _BINS), np.int64)
+    handover = count // _STAGE_SHRINKAGE
+    nodes = nodes[: _dissect(*graph, sizes, low, high, handover, local, nodes, aside, separated, histogram)]
     vertices[:] = vertices.take(local)
     return np.where(nodes == _PENDING, _PENDING, nodes + start)
 
@@ -101,7 +103,7 @@ def _extract_subgraph(
         for edge in range(starts[vertex], starts[vertex + 1]):
             local = np.uint32(positions[neighbours[edge]] - first)  # those before `first` wrap round
             new_neighbours[np.uint32(filled)] = local
-            filled += local < len(vertices)
+            filled += 1 if local < len(vertices) else 0
         new_starts[index + 1] = filled
 
 

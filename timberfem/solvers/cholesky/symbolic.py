@@ -89,9 +89,9 @@ class SymbolicFactor:
 
 def analyse(graph: NodeGraph) -> SymbolicFactor:
     """Order the vertices to keep L sparse, and find its structure."""
-    neighbours = np.require(graph.neighbours, np.int32, "CW").view(np.uint32)
+    neighbours = np.require(graph.neighbours, np.int32, ["C", "W"]).view(np.uint32)
     adjacency = Adjacency(graph.starts.astype(np.uint32), neighbours)
-    sizes = np.require(graph.sizes, np.int32, "CW")
+    sizes = np.require(graph.sizes, np.int32, ["C", "W"])
     order, nodes = nested_dissection(adjacency, sizes, np.asarray(graph.points, np.float64))
     start, middle, end = nodes.T
     count = len(nodes)
