@@ -22,6 +22,11 @@ ALL = -1
 SUCCESS = np.iinfo(np.int64).max  # beyond any column, so that the least of several outcomes is the first failure
 OUTSIDE_PATTERN = -1
 
+# BLAS multiplies small matrices in place, but its syrk and trsm always copy their operands and are slower besides.
+# So triangles are cut into strips of columns, which leaves most of their work to gemm.
+_STRIP = 24
+_SMALL_PRODUCT = 1_000_000
+
 
 @kernel
 def tile_count(pivots: int, rows: int, step: int) -> int:
@@ -75,7 +80,13 @@ def eliminate(
                     top = corner + width + tile * TILE
                     count = height - top if height - top < TILE else TILE
                     block = at(panel, corner * height)
-                    trsm_t(count, width, 1.0, at(block, corner), height, at(block, top), height)
+                    for done in range(0, width, _STRIP):
+                        strip = width - done if width - done < _STRIP else _STRIP
+                        solved, pivot_rows = at(block, top), at(block, corner + done)
+                        into = at(solved, done * height)
+                        if done > 0:
+                            gemm_nt(count, strip, done, -1.0, solved, height, pivot_rows, height, 1.0, into, height)
+                        trsm_t(count, strip, 1.0, at(pivot_rows, done * height), height, into, height)
                     continue
 
                 # The tile is the front's columns left:left + width, from the diagonal down.
@@ -91,7 +102,13 @@ def eliminate(
                     source, depth, keep = at(panel, (corner - TILE) * height + left), TILE, 1.0
                 width = limit - left if limit - left < TILE else TILE
 
-                if step > 0:
+                if step > 0 and (height - left) * depth * _STRIP <= _SMALL_PRODUCT:
+                    for done in range(0, width, _STRIP):
+                        strip = width - done if width - done < _STRIP else _STRIP
+                        lower, into = at(source, done), at(target, done * (stride + 1))
+                        count = height - left - done
+                        gemm_nt(count, strip, depth, -1.0, lower, height, lower, height, keep, into, stride)
+                elif step > 0:
                     syrk(width, depth, -1.0, source, height, keep, target, stride)
                     below = height - left - width
                     if below > 0:

@@ -16,6 +16,8 @@ from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
 
 _SAME_PLANE = 1e-10  # heights that differ by less than this share of the extent differ by rounding only
+_ON_AXIS = 1e-8  # smaller components of a normal are rounding too
+_INDEPENDENT = 0.25  # the squared sine of the least angle between two directions of a grid
 
 
 class Adjacency(NamedTuple):
@@ -26,18 +28,48 @@ class Adjacency(NamedTuple):
 
 
 def plane_sweeps(graph: Adjacency, points: Floats) -> list[tuple[Ints, Ints]]:
-    """Sweeps along the axes, and along the diagonals of a plane mesh."""
-    coordinates = [axis for axis in np.ascontiguousarray(points.T) if axis.min() < axis.max()]
-    if len(coordinates) == 2:
-        coordinates += [coordinates[0] + coordinates[1], coordinates[0] - coordinates[1]]
-    return [_plane_sweep(graph, heights) for heights in coordinates]
+    """Sweeps along the axes, and along the mesh's own directions where these differ."""
+    coordinates = np.ascontiguousarray(points.T)
+    oblique = [normal for normal in _grid_normals(graph, points) if np.count_nonzero(normal) > 1]
+    heights = [*coordinates, *((normal[:, None] * coordinates).sum(axis=0) for normal in oblique)]
+    return [_plane_sweep(graph, height) for height in heights if height.min() < height.max()]
+
+
+def _grid_normals(graph: Adjacency, points: Floats) -> Floats:
+    """Normals to the planes of a grid, as the shortest independent edges at a corner of its cells show them."""
+    corner = np.argmax(np.diff(graph.starts))
+    edges = points[graph.neighbours[graph.starts[corner] : graph.starts[corner + 1]]] - points[corner]
+    lengths = (edges * edges).sum(axis=1)
+    rest = edges
+    basis = []
+    for _ in range(3):  # Gram-Schmidt
+        squares = (rest * rest).sum(axis=1)
+        independent = np.flatnonzero(squares > _INDEPENDENT * lengths)
+        if len(independent) == 0:
+            break
+        shortest = independent[np.argmin(lengths[independent])]
+        basis.append(edges[shortest] / np.sqrt(lengths[shortest]))
+        rest = rest - np.outer(rest @ rest[shortest], rest[shortest] / squares[shortest])
+    if not basis:
+        return np.empty((0, 3))
+    directions = np.array(basis)
+    normals = np.linalg.solve(directions @ directions.T, directions)
+    return np.where(np.abs(normals) > _ON_AXIS, normals, 0.0)
 
 
 def _plane_sweep(graph: Adjacency, heights: Floats) -> tuple[Ints, Ints]:
     """Ranks make the sweep blind to grading. A vertex is reached together with the first cell that it belongs to,
     so that separators run along the faces of cells rather than through them."""
-    ranks, low, high = np.empty((3, len(heights)), np.uint32)
-    _rank(heights, np.argsort(heights), ranks)
+    count = len(heights)
+    ranks, low, high = np.empty((3, count), np.uint32)
+    # Sorting heights with the vertex in their last bits is several times faster than argsort, which dislikes ties.
+    bits = count.bit_length()
+    lowest = heights.min()
+    keys = ((heights - lowest) * (2.0 ** (62 - bits) / (heights.max() - lowest))).astype(np.int64)
+    keys <<= bits
+    keys |= np.arange(count)
+    keys.sort()
+    _rank(keys, bits, ranks)
     _least_nearby(*graph, ranks, low)
     _greatest_nearby(*graph, low, high)
     return low, high
@@ -59,16 +91,15 @@ def level_sweeps(graph: Adjacency, points: Floats) -> list[tuple[Ints, Ints]]:
 
 
 @kernel
-def _rank(heights: Floats, ascending: Ints, ranks: Ints) -> None:
-    """Number the distinct heights upwards."""
-    previous = heights[ascending[0]]
-    tolerance = _SAME_PLANE * (heights[ascending[-1]] - previous)
-    rank = 0
-    for index in range(len(ascending)):
-        vertex = ascending[index]
-        rank += heights[vertex] - previous > tolerance
-        previous = heights[vertex]
-        ranks[vertex] = rank
+def _rank(keys: Ints, bits: int, ranks: Ints) -> None:
+    """Number the distinct heights upwards. The last `bits` of each of the sorted keys are its vertex."""
+    tolerance = _SAME_PLANE * (keys[-1] >> bits)
+    rank = previous = 0
+    for index in range(len(keys)):
+        height = keys[index] >> bits
+        rank += 1 if height - previous > tolerance else 0
+        ranks[keys[index] - (height << bits)] = rank
+        previous = height
 
 
 @kernel

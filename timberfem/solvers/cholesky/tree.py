@@ -7,7 +7,7 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
 
-TILE = 192  # large fronts are worked on in blocks of this many columns, whatever the number of threads
+TILE = 256  # large fronts are worked on in blocks of this many columns, whatever the number of threads
 _SUBTREES_PER_THREAD = 3
 
 
