@@ -1,1 +1,78 @@
-"""A finite-element engine for timber structures."""
+"""A finite-element engine for timber structures.
+
+The public API is what `__all__` lists here and in `timberfem.details` and `timberfem.design`. All else is internal.
+Names load when first used, so that starting the command stays quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from timberfem.errors import InputError, MechanismError, MeshError, RangeWarning, SolutionError, TimberfemError
+from timberfem.version import __version__
+
+if TYPE_CHECKING:
+    from timberfem import design, details
+    from timberfem.materials.material import Material
+    from timberfem.meshes.mesh import Mesh
+    from timberfem.meshes.readers import read_mesh
+    from timberfem.model.model import Model, read_model
+    from timberfem.model.parts.analysis import Analysis
+    from timberfem.model.parts.cracks import Crack
+    from timberfem.model.parts.loads import Load
+    from timberfem.model.parts.probes import Probe
+    from timberfem.model.parts.sections import PlaneStrain, PlaneStress
+    from timberfem.model.parts.supports import Rigid, Support
+    from timberfem.model.results.results import Results
+
+_HOMES = {
+    "materials.material": ("Material",),
+    "meshes.mesh": ("Mesh",),
+    "meshes.readers": ("read_mesh",),
+    "model.model": ("Model", "read_model"),
+    "model.parts.analysis": ("Analysis",),
+    "model.parts.cracks": ("Crack",),
+    "model.parts.loads": ("Load",),
+    "model.parts.probes": ("Probe",),
+    "model.parts.sections": ("PlaneStrain", "PlaneStress"),
+    "model.parts.supports": ("Rigid", "Support"),
+    "model.results.results": ("Results",),
+}
+
+__all__ = [
+    "Analysis",
+    "Crack",
+    "InputError",
+    "Load",
+    "Material",
+    "MechanismError",
+    "Mesh",
+    "MeshError",
+    "Model",
+    "PlaneStrain",
+    "PlaneStress",
+    "Probe",
+    "RangeWarning",
+    "Results",
+    "Rigid",
+    "SolutionError",
+    "Support",
+    "TimberfemError",
+    "__version__",
+    "design",
+    "details",
+    "read_mesh",
+    "read_model",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("design", "details"):
+        return import_module(f"timberfem.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"timberfem.{home}"), name)
+    raise AttributeError(f"module 'timberfem' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -210,7 +210,7 @@ def _with_remarks(mesh: Mesh) -> Mesh:
     if len(edges := checks.mixed_order_edges(mesh)):
         warnings.append(
             f"First-order and second-order cells meet along {counted(len(edges), 'edge')}, such as the one from "
-            f"{mesh.node_text(edges[0, 0])} to node {mesh.node_numbers[edges[0, 1]]}. The midside node is held from "
-            "one side only, which disturbs the stresses there. Use one order throughout."
+            f"{mesh.node_text(edges[0, 0])} to node {mesh.node_numbers[edges[0, 1]]}. A model keeps these edges "
+            "straight, so they are only as accurate as the first-order cells."
         )
     return replace(mesh, repairs=tuple(repairs), warnings=tuple(warnings))

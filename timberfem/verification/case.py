@@ -6,7 +6,14 @@ from typing import Any, Literal
 
 from timberfem.errors import TimberfemError
 
-Reference = Literal["printed in a thesis", "published benchmark", "published table", "laboratory test", "closed form", "independent calculation"]
+Reference = Literal[
+    "printed in a thesis",
+    "published benchmark",
+    "published table",
+    "laboratory test",
+    "closed form",
+    "independent calculation",
+]
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,12 @@ class Case:
 
     def run(self) -> dict[str, Any]:
         """Recompute the case. One that cannot be computed fails, with the reason."""
-        report: dict[str, Any] = {"id": self.id, "title": self.title, "source": self.source, "reference": self.reference}
+        report: dict[str, Any] = {
+            "id": self.id,
+            "title": self.title,
+            "source": self.source,
+            "reference": self.reference,
+        }
         try:
             checks = list(self.checks())
         except TimberfemError as error:

@@ -1,0 +1,103 @@
+"""A command for each detail, made from the definition of its inputs.
+
+Flags arrive as text and go to the same definition that checks Python arguments and TOML keys.
+"""
+
+import inspect
+import tomllib
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from cyclopts import Group, Parameter
+from pydantic.fields import FieldInfo
+
+from timberfem.cli.options import Export, Json, Output
+from timberfem.cli.running import run_detail
+from timberfem.details.catalogue import DETAILS
+from timberfem.details.detail import Detail
+from timberfem.errors import InputError
+from timberfem.inputs.definition import Input, quantity_of
+
+_KEYWORD = inspect.Parameter.KEYWORD_ONLY
+
+
+def __getattr__(class_name: str) -> Callable[..., None]:
+    for entry in DETAILS.values():
+        if entry.class_name == class_name:
+            return _command(entry.load())
+    raise AttributeError(class_name)
+
+
+def _command(definition: type[Detail]) -> Callable[..., None]:
+    flags = {"__".join(path): (path, parameter) for path, parameter in _flags(definition)}
+
+    def command(*, output: Output = None, json: Json = False, export: Export = None, **typed: str) -> None:
+        values: dict[str, Any] = {}
+        for key in sorted(typed, key=lambda key: len(flags[key][0])):
+            _enter(values, definition, flags[key][0], typed[key])
+        run_detail(definition.parse(values), output, json, export, [])
+
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.kind is _KEYWORD]
+    inputs = [
+        inspect.Parameter(key, _KEYWORD, default=None, annotation=Annotated[str | None, parameter])
+        for key, (_, parameter) in flags.items()
+    ]
+    command.__signature__ = inspect.Signature([*inputs, *own])  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in [*inputs, *own]}
+    command.__doc__ = definition.__doc__
+    return command
+
+
+def _flags(definition: type[Input], above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Parameter]]:
+    """A flag for each field, and for each field of a nested table. What must be given comes first."""
+    group = Group(above[0].capitalize() if above else "Inputs", sort_key=len(above))
+    for name, field in sorted(definition.model_fields.items(), key=lambda item: _rank(definition, item[0])):
+        path = (*above, name)
+        spelled = "--" + ".".join(path)
+        names = [spelled if above else spelled.replace("_", "-")]
+        help_text = _help(definition, name, field)
+        yield path, Parameter(name=names, help=help_text, group=group, allow_leading_hyphen=True, metavar="VALUE")
+        if (table := _table_of(field)) is not None:
+            yield from _flags(table, path)
+
+
+def _rank(definition: type[Input], name: str) -> tuple[bool, bool]:
+    return not definition.model_fields[name].is_required(), name not in inspect.get_annotations(definition)
+
+
+def _help(definition: type[Input], name: str, field: FieldInfo) -> str:
+    quantity = None if _table_of(field) else quantity_of(definition, name)
+    facts = [quantity.unit] if quantity and quantity.unit else []
+    if choices := _choices(field.annotation):
+        facts.append(" | ".join(map(str, choices)))
+    if field.is_required():
+        facts.append("required")
+    elif isinstance(field.default, str | float | int):
+        facts.append(f"default {field.default}")
+    return f"{field.description or ''} ({'; '.join(facts)})".removesuffix(" ()")
+
+
+def _choices(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in _choices(part)]
+
+
+def _table_of(field: FieldInfo) -> type[Input] | None:
+    kinds = [] if get_origin(field.annotation) is tuple else [field.annotation, *get_args(field.annotation)]
+    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Input)), None)
+
+
+def _enter(values: dict[str, Any], definition: type[Input], path: tuple[str, ...], text: str) -> None:
+    name, field = path[0], definition.model_fields[path[0]]
+    if (table := _table_of(field)) is not None and len(path) > 1:
+        if isinstance(values.get(name), str):  # --material C24 --material.E90 400
+            values[name] = table.parse(values[name], name).given()
+        _enter(values.setdefault(name, {}), table, path[1:], text)
+    elif text.lstrip().startswith(("[", "{")) or text in ("true", "false"):
+        try:
+            values[name] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            raise InputError(f"{name}: {text!r} is not a list or table as TOML writes them") from None
+    else:
+        values[name] = next((choice for choice in _choices(field.annotation) if str(choice) == text), text)

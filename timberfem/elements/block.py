@@ -1,0 +1,58 @@
+"""The one interface of everything that adds stiffness.
+
+Every node has six slots, in the order of `COMPONENTS`, and a displacement is a flat vector over all slots.
+A slot that no block uses has no unknown.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+
+COMPONENTS = ("ux", "uy", "uz", "rx", "ry", "rz")
+SLOTS = len(COMPONENTS)
+UX, UY, UZ, RX, RY, RZ = range(SLOTS)
+
+Rows: TypeAlias = slice | Ints
+
+
+def slots_of(nodes: Ints, components: Sequence[int]) -> Ints:
+    """The slots [..., node * component] of some components of nodes [..., node], node by node."""
+    return (SLOTS * nodes[..., None] + np.array(components)).reshape(
+        *nodes.shape[:-1], nodes.shape[-1] * len(components)
+    )
+
+
+class Trial(NamedTuple):
+    """What some elements of a block are asked to respond to."""
+
+    rows: Rows
+    displacement: Floats  # [element, slot]
+    free_strain: Floats | None = None  # [element, point, component]: strain that causes no stress
+    state: Floats | None = None  # [element, ...] as last committed; None is the virgin state
+
+
+class Response(NamedTuple):
+    forces: Floats  # [element, slot]: the forces that hold the elements in the trial displacement
+    tangent: Floats | None  # [element, slot, slot]
+    state: Floats | None
+
+
+class Block(Protocol):
+    """Elements of one kind."""
+
+    nodes: Ints  # [element, node]
+    slots: Ints  # [element, slot]
+
+    def respond(self, trial: Trial, with_tangent: bool) -> Response:
+        """Forces, tangent and trial state. Threads call this side by side for different rows."""
+        ...
+
+    def deformations(self) -> Floats | None:
+        """The motions [element, measure, slot] that the elements resist, however weakly.
+
+        None for a continuum, whose cells resist everything but the rigid motion of the body that they form.
+        """
+        ...

@@ -1,0 +1,140 @@
+"""Plane stress and plane strain on triangles and quadrilaterals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+from timberfem.elements import plane_kernels as kernels
+from timberfem.elements.block import UX, UY, Response, Rows, Trial, slots_of
+from timberfem.elements.grain import Grain, StraightGrain
+from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.rotation import plane_strain_rotation
+from timberfem.meshes.cell_types import CellType
+from timberfem.meshes.quadrature import Rule, gauss_rule
+
+
+def full_rule(cell_type: CellType) -> Rule:
+    """The Gauss rule that is exact for the stiffness of an undistorted cell, and so leaves no spurious modes."""
+    return gauss_rule(cell_type.shape, 2 * cell_type.order - 2 * (cell_type.shape == "triangle"))
+
+
+def cell_gradients(points: Floats, cells: Ints, cell_type: CellType, rule: Rule) -> tuple[Floats, Floats]:
+    """Gradients of the shape functions [cell, point, axis, node], and the area [cell, point] of each point."""
+    gradients = np.empty((len(cells), len(rule.weights), 2, cells.shape[1]))
+    areas = np.empty(gradients.shape[:2])
+    derivatives = cell_type.derivatives(rule.points)
+    kernels.shape_gradients(points, np.ascontiguousarray(cells), derivatives, rule.weights, gradients, areas)
+    return gradients, areas
+
+
+class PlaneBlock:
+    """Cells of one type with one law, which works in grain axes.
+
+    The law's components are along the grain, across it, and shear. In plane strain it has a fourth, normal to the
+    plane, whose strain is held at zero.
+
+    The four-node cell has the two incompatible modes of Wilson et al. (1973) in each direction, with the correction
+    of Taylor, Beresford and Wilson (1976) that passes the patch test. They let it bend without shear, and are
+    condensed out cell by cell.
+    """
+
+    def __init__(
+        self,
+        points: Floats,
+        cell_type: CellType,
+        nodes: Ints,
+        thickness: float,
+        law: Law,
+        components: int,
+        grain: Grain,
+    ) -> None:
+        self.points, self.cell_type, self.nodes = points, cell_type, nodes
+        self.thickness, self.law, self.components, self.grain = thickness, law, components, grain
+        self.slots = slots_of(nodes, (UX, UY))
+        self.rule = full_rule(cell_type)
+        at = np.zeros((1, 1, 2)) if isinstance(grain, StraightGrain) else self.positions()
+        self._directions = grain.directions(at)
+
+    def positions(self, rows: Rows = slice(None)) -> Floats:
+        """Where the integration points lie: [cell, point, 3]."""
+        return self.cell_type.functions(self.rule.points) @ self.points[self.nodes[rows]]
+
+    def respond(self, trial: Trial, with_tangent: bool) -> Response:
+        cells, strain = self._strained(trial)
+        response = self._law_response(trial, strain)
+        size = self.slots.shape[1]
+        tangent = cells.stiffness(response.tangent) if with_tangent else None
+        if tangent is not None and tangent.shape[1] > size:
+            modes = np.linalg.solve(tangent[:, size:, size:], tangent[:, size:, :size])
+            tangent = tangent[:, :size, :size] - tangent[:, :size, size:] @ modes
+        return Response(cells.forces(response.stress)[:, :size], tangent, response.state)
+
+    def deformations(self) -> None:
+        return None
+
+    def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
+        """Both [cell, point, component], in grain axes."""
+        strain = self._strained(trial)[1]
+        return strain, self._law_response(trial, strain).stress
+
+    def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
+        return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
+
+    def _strained(self, trial: Trial) -> tuple["_Cells", Floats]:
+        gradients, areas = cell_gradients(self.points, self.nodes[trial.rows], self.cell_type, self.rule)
+        directions = self._directions if isinstance(self.grain, StraightGrain) else self._directions[trial.rows]
+        to_grain = plane_strain_rotation(directions)
+        # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
+        displacement = trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1])
+        if self.cell_type.name != "quad":
+            cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
+            return cells, cells.strains(displacement)
+        cells = _Cells(self._with_modes(gradients, areas), areas * self.thickness, to_grain, self.components)
+        displacement = np.concatenate([displacement, np.zeros((len(displacement), 4))], axis=1)
+        response = self._law_response(trial, cells.strains(displacement))
+        if response.stress.any():  # the modes take the amplitudes at which no force acts on them
+            forces, stiffness = cells.forces(response.stress), cells.stiffness(response.tangent)
+            displacement[:, 8:] = -np.linalg.solve(stiffness[:, 8:, 8:], forces[:, 8:, None])[:, :, 0]
+        return cells, cells.strains(displacement)
+
+    def _with_modes(self, gradients: Floats, areas: Floats) -> Floats:
+        """Append the gradients of 1 - xi² and 1 - eta², with the centre's Jacobian and scaled by its determinant."""
+        centre = np.einsum("cp,cpxn->cxn", areas, gradients) @ self.cell_type.reference_nodes / 4  # det J times grad xi
+        modes = -2 * self.rule.points[:, None, :] * centre[:, None] / areas[:, :, None, None]
+        return np.concatenate([gradients, modes], axis=3)
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """The integration points of some cells: between nodal vectors in global axes and a law in grain axes."""
+
+    gradients: Floats
+    volumes: Floats
+    to_grain: Floats  # [cell or 1, point or 1, 3, 3]
+    components: int
+
+    def strains(self, displacement: Floats) -> Floats:
+        strains: Floats = np.empty((*self.volumes.shape, 3))
+        kernels.small_strains(self.gradients, displacement, strains)
+        strains = _transform(strains, self.to_grain.swapaxes(2, 3))
+        return strains if self.components == 3 else np.pad(strains, ((0, 0), (0, 0), (0, 1)))
+
+    def forces(self, stresses: Floats) -> Floats:
+        forces = np.empty((len(self.volumes), 2 * self.gradients.shape[3]))
+        kernels.internal_forces(self.gradients, self.volumes, _transform(stresses[..., :3], self.to_grain), forces)
+        return forces
+
+    def stiffness(self, tangent: Floats) -> Floats:
+        moduli = np.ascontiguousarray(self.to_grain.swapaxes(2, 3) @ tangent[..., :3, :3] @ self.to_grain)
+        size = 2 * self.gradients.shape[3]
+        matrices = np.empty((len(self.volumes), size, size))
+        kernels.stiffness_matrices(self.gradients, self.volumes, moduli, np.empty((self.volumes.shape[1], 6)), matrices)
+        return matrices
+
+
+def _transform(vectors: Floats, matrices: Floats) -> Floats:
+    """Row vectors [cell, point, 3] times one matrix for all, or one for each."""
+    if matrices.shape[:2] == (1, 1):
+        return (vectors.reshape(-1, 3) @ matrices[0, 0]).reshape(vectors.shape)
+    return np.ascontiguousarray(np.einsum("cpi,cpij->cpj", vectors, matrices))

@@ -1,0 +1,1 @@
+"""One module per type of analysis, each with `solve(model) -> Results`."""

@@ -1,0 +1,81 @@
+"""Linear statics."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from timberfem.elements.block import RX, SLOTS
+from timberfem.errors import SolutionError
+from timberfem.inputs.notes import Notes
+from timberfem.model.building.problem import Problem, build_problem
+from timberfem.model.results.cases import CaseResults
+from timberfem.model.results.cracks import CrackAnalysis
+from timberfem.model.results.fields import field_files
+from timberfem.model.results.probes import locate_probes
+from timberfem.model.results.reactions import reactions_and_balance
+from timberfem.model.results.results import Results
+from timberfem.model.results.summary import cases_text
+from timberfem.solvers.linear import Actions, IllConditioned, LinearSystem
+
+if TYPE_CHECKING:
+    from timberfem.model.model import Model
+
+_LARGE = 0.1  # of the model's size: a displacement that a linear analysis does not describe
+_UNBALANCED, _MEANINGLESS = 1e-6, 1e-3
+_REMEDY = "Parts of the model differ too much in stiffness, or it is nearly free to move; model a stiff part as rigid"
+
+
+def solve(model: "Model") -> Results:
+    problem = build_problem(model, Notes())
+    statics = Statics(model, problem)
+    cases = {name: statics.solve(name, actions) for name, actions in problem.cases.items()}
+    files = partial(field_files, problem.structure, cases)
+    return Results(problem.structure, statics.system.numbering.size, {"cases": cases}, files, cases_text)
+
+
+class Statics:
+    """A factorised model, which gives the results for any actions."""
+
+    def __init__(self, model: "Model", problem: Problem) -> None:
+        self.problem, self.structure = problem, problem.structure
+        self.probes = locate_probes(self.structure, model.probes)
+        with self._explained():
+            self.system = LinearSystem(self.structure.points, self.structure.blocks, problem.constraints)
+        self.cracks = CrackAnalysis(self.structure, problem.cracks, self.system) if problem.cracks else None
+
+    def solve(self, case: str, actions: Actions) -> CaseResults:
+        entries: dict[str, Any] = {}
+        with self._explained():
+            solution = self.system.solve(actions)
+            if self.cracks is not None:
+                entries["cracks"], contact = self.cracks.evaluate(case, actions, solution)
+                if contact.any():
+                    solution = self.system.solve(replace(actions, forces=actions.forces + contact))
+        reactions, balance = reactions_and_balance(self.problem, actions, solution)
+        self._check(case, balance, np.abs(solution.configuration.displacement.reshape(-1, SLOTS)[:, :RX]).max())
+        entries = {"balance": balance, "reactions": reactions} | entries
+        return CaseResults(self.structure, solution.configuration, self.probes, entries)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except IllConditioned as failure:
+            where = self.structure.node_text(failure.node)
+            raise SolutionError(f"round-off swamps the stiffness around {where}. {_REMEDY}") from None
+
+    def _check(self, case: str, balance: float, displacement: float) -> None:
+        unbalanced = f"in the case {case!r}, loads and reactions are out of balance by {balance:.1e} of their size"
+        if not balance < _MEANINGLESS:
+            raise SolutionError(f"{unbalanced}. {_REMEDY}")
+        if balance > _UNBALANCED:
+            self.structure.notes.warn(f"{unbalanced}, since parts of the model differ greatly in stiffness")
+        if displacement > _LARGE * self.structure.mesh.size:
+            self.structure.notes.warn(
+                f"in the case {case!r}, a displacement of {displacement:.4g} mm is beyond a linear analysis; "
+                "check the units"
+            )

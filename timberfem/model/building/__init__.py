@@ -1,0 +1,1 @@
+"""From the definitions and the mesh to blocks, constraints and actions."""

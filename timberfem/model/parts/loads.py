@@ -1,0 +1,84 @@
+"""Loads."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, StrictBool, model_validator
+
+from timberfem.inputs import units
+from timberfem.inputs.definition import Force
+from timberfem.inputs.formula import Varying, varying
+from timberfem.model.parts.places import Name, Placed
+
+MAIN = "main"
+GRAVITY = 9.81  # m/s²
+
+_VECTOR = Field(min_length=2, max_length=3)
+
+
+def _moment(value: Any) -> float | tuple[float, ...]:
+    if isinstance(value, str) or not hasattr(value, "__len__"):
+        return units.MOMENT.parse(value)
+    if len(value) != 3:
+        raise ValueError(f"must be a number or a vector [x, y, z], got {value!r}")
+    return tuple(map(units.MOMENT.parse, value))
+
+
+def _gravity(value: Any) -> bool | tuple[float, ...]:
+    if value is True:
+        return True
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise ValueError(f"must be true, or an acceleration in m/s² such as [0, -{GRAVITY}], got {value!r}")
+    vector = tuple(map(units.ACCELERATION.parse, value))
+    if math.hypot(*vector) > 100 * GRAVITY:
+        raise ValueError(f"is in m/s², so {value!r} is far too large; write [0, -{GRAVITY}] or add the unit 'mm/s2'")
+    return vector
+
+
+class Load(Placed):
+    """One kind of load on one place."""
+
+    force: Annotated[tuple[Force, ...], _VECTOR] | None = Field(None, description="The total, spread evenly.")
+    moment: Annotated[float | tuple[float, ...], PlainValidator(_moment)] | None = Field(
+        None, description="The total, anticlockwise. On edges and cells it becomes a linear distribution of force."
+    )
+    line_load: Annotated[tuple[Annotated[Varying, varying(units.FORCE_PER_LENGTH)], ...], _VECTOR] | None = Field(
+        None, description="Force per length of an edge."
+    )
+    traction: Annotated[tuple[Annotated[Varying, varying(units.STRESS)], ...], _VECTOR] | None = Field(
+        None, description="Force per area: of the face that an edge stands for, or of cells."
+    )
+    pressure: Annotated[Varying, varying(units.STRESS)] | None = Field(None, description="Against the outward normal.")
+    gravity: Annotated[bool | tuple[float, ...], PlainValidator(_gravity)] | None = Field(
+        None, description="Self-weight: true for 9.81 m/s² downwards, or the acceleration in m/s²."
+    )
+    moisture_change: Annotated[Varying, varying(units.MOISTURE)] | None = Field(
+        None, description="In percentage points; negative for drying."
+    )
+    on_plan: StrictBool = Field(False, description="Count a distributed load per horizontal length or area.")
+    case: Name = Field(MAIN, description="The load case.")
+
+    @property
+    def kind(self) -> str:
+        return self._kinds()[0]
+
+    @property
+    def acts_everywhere(self) -> bool:
+        return self.gravity is not None or self.moisture_change is not None
+
+    def _kinds(self) -> list[str]:
+        return [kind for kind in _KINDS if getattr(self, kind) is not None]
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if len(kinds := self._kinds()) != 1:
+            found = f"this one has {' and '.join(kinds)}" if kinds else "this one has none"
+            raise ValueError(f"a load has exactly one of {', '.join(_KINDS)}; {found}")
+        if self.at is not None and self.kind not in ("force", "moment"):
+            raise ValueError(f"{self.kind} is spread over edges or cells, so it needs `on` in place of `at`")
+        if self.on_plan and (self.kind == "moment" or self.acts_everywhere):
+            raise ValueError(f"on_plan has no meaning for {self.kind}")
+        return self
+
+
+_KINDS = ("force", "moment", "line_load", "traction", "pressure", "gravity", "moisture_change")

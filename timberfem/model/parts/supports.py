@@ -1,0 +1,51 @@
+"""Supports and rigid bodies."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from timberfem.inputs import units
+from timberfem.inputs.definition import Input, Point
+from timberfem.inputs.formula import Varying, varying
+from timberfem.model.parts.directions import Direction
+from timberfem.model.parts.loads import MAIN
+from timberfem.model.parts.places import Name, On, Placed
+
+Displacement = Annotated[Varying, varying(units.LENGTH)]
+Rotation = Annotated[Varying, varying(units.ROTATION)]
+
+
+class Support(Placed):
+    """Holds the components that are given. A value other than 0 is imposed in one load case, and is 0 in the others."""
+
+    name: Name | None = Field(None, description="For its reaction; by default that of its group.")
+    ux: Displacement | None = None
+    uy: Displacement | None = None
+    uz: Displacement | None = None
+    rx: Rotation | None = None
+    ry: Rotation | None = None
+    rz: Rotation | None = None
+    axes: Direction | None = Field(
+        None,
+        description="Its own x axis: degrees or a vector; or { centre = [x, y] }, for ux radial and uy tangential.",
+    )
+    case: Name = Field(MAIN, description="The load case in which its values are imposed.")
+
+    @property
+    def held(self) -> dict[str, Varying]:
+        values = {name: getattr(self, name) for name in ("ux", "uy", "uz", "rx", "ry", "rz")}
+        return {name: value for name, value in values.items() if value is not None}
+
+    @model_validator(mode="after")
+    def _holds_something(self) -> Self:
+        if not self.held:
+            raise ValueError("holds nothing; give any of ux, uy, uz, rx, ry, rz, such as uy = 0")
+        return self
+
+
+class Rigid(Input):
+    """Ties nodes to a new point, with which they move as one rigid body. The point is selected by `name`."""
+
+    name: Name
+    on: On = Field(description="The nodes that are tied.")
+    at: Point = Field(description="Where the new point lies.")

@@ -1,0 +1,1 @@
+"""The results of a model, as records, text and files."""

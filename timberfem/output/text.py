@@ -1,0 +1,50 @@
+"""Numbers and tables for people to read."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+WIDTH = 110
+
+
+def figure(value: float, unit: str = "", digits: int = 4) -> str:
+    """A value to some significant digits, without an exponent at everyday sizes."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e9:
+        text = f"{value + 0.0:.{digits - 1}g}"
+    else:
+        text = f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return f"{text} {unit}".rstrip()
+
+
+def figures(values: Iterable[float], unit: str = "", scale: float = 0) -> str:
+    """Several values of one kind. What is round-off beside the largest, or beside `scale`, reads 0."""
+    numbers = list(values)
+    floor = 1e-8 * max(scale, *map(abs, numbers))
+    return f"{', '.join(figure(value if abs(value) > floor else 0) for value in numbers)} {unit}".rstrip()
+
+
+def table(rows: Iterable[Sequence[str]], indent: int = 2) -> list[str]:
+    """Lines with the cells in columns."""
+    cells = list(rows)
+    columns = range(max(map(len, cells), default=0))
+    widths = [max((len(row[i]) for row in cells if len(row) > i + 1), default=0) for i in columns]
+    return [(" " * indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+
+
+def section(title: str, lines: Sequence[str]) -> list[str]:
+    """A blank line, a title and the lines; nothing if there are none."""
+    return ["", title, *lines] if lines else []
+
+
+def bullets(sentences: Iterable[str]) -> list[str]:
+    return [textwrap.fill(sentence, WIDTH, initial_indent="  - ", subsequent_indent="    ") for sentence in sentences]
+
+
+def notes_text(results: Mapping[str, Any]) -> list[str]:
+    """The assumed values and the warnings that end every summary."""
+    assumed = [
+        (name, f"{entry['value']:{'' if isinstance(entry['value'], str) else '.6g'}} {entry['unit']}", entry["source"])
+        for name, entry in results["assumed"].items()
+    ]
+    return section("Assumed", table(assumed)) + section("Warnings", bullets(results["warnings"]))

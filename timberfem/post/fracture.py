@@ -1,0 +1,155 @@
+"""Mean energy release rates of cracks, by the two-model method of Vogl (2023, eq. 24).
+
+The work released between the uncut and the cut body is r . d / 2, where d are the jumps across the open faces and r
+the forces that the intact ligament carried. Those are the forces that would close the faces again, r = F⁻¹ d, with
+the flexibility F of the cut body. So one factorisation gives both models, and no large numbers are subtracted.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from timberfem.arrays import Bools, Floats, Ints
+from timberfem.elements.block import UX, UY, slots_of
+from timberfem.meshes.cutting import Faces
+from timberfem.meshes.geometry import integration_points, right_of
+
+State = Literal["open", "partly closed", "closed"]
+
+_TOUCHING = 1e-3  # faces count as touching if contact between them takes more than this share of the released work
+_CLOSED = 0.02  # and as closed if then less than this share of it comes from opening
+
+
+@dataclass(frozen=True, eq=False)
+class CrackLine:
+    """The pairs of nodes that face each other across a crack."""
+
+    pairs: Ints  # [pair, 2]
+    normals: Floats  # [pair, 2], from the first node to the second
+    tips: Ints
+    length: float
+    area: float
+
+
+def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> CrackLine:
+    """`thickness` is that of each surface cell; where the two sides differ, the thinner one cracks."""
+    pairs, normals, length, area = [], [], 0.0, 0.0
+    for face in faces:
+        cell_type = face.left.cell_type
+        lengths = integration_points(points, face.left).weights.sum(axis=1)
+        length += lengths.sum()
+        area += lengths @ np.minimum(thickness[face.left.owners], thickness[face.right.owners])
+        tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ points[face.left.nodes, :2]
+        normals.append(right_of(tangents / np.linalg.norm(tangents, axis=2, keepdims=True)).reshape(-1, 2))
+        pairs.append(np.stack([face.left.nodes.ravel(), face.right.nodes.ravel()], axis=1))
+    every, normal = np.concatenate(pairs), np.concatenate(normals)
+    normal *= np.sign(every[:, 1] - every[:, 0])[:, None]
+    split = every[:, 0] != every[:, 1]
+    distinct, index = np.unique(np.sort(every[split], axis=1), axis=0, return_inverse=True)
+    summed = np.zeros((len(distinct), 2))
+    np.add.at(summed, index.ravel(), normal[split])
+    summed /= np.linalg.norm(summed, axis=1, keepdims=True)
+    return CrackLine(distinct, summed, np.unique(every[~split, 0]), float(length), float(area))
+
+
+def jump_operator(lines: Sequence[CrackLine], slot_count: int) -> sparse.csr_array:
+    """From the displacement to the opening and the sliding of each pair in turn."""
+    normals = np.concatenate([line.normals for line in lines])
+    axes = np.stack([normals, right_of(normals)], axis=1)
+    factors = np.concatenate([-axes, axes], axis=2)
+    slots = np.repeat(slots_of(np.concatenate([line.pairs for line in lines]), (UX, UY)), 2, axis=0)
+    return sparse.csr_array((factors.ravel(), slots.ravel(), np.arange(0, slots.size + 1, 4)), (len(slots), slot_count))
+
+
+@dataclass(frozen=True)
+class Release:
+    """The mean energy release rates of one crack."""
+
+    opening: float
+    sliding: float
+    state: State
+
+    @property
+    def total(self) -> float:
+        return self.opening + self.sliding
+
+
+class CrackFaces:
+    """All cracks of a model, condensed to the jumps across their faces."""
+
+    def __init__(self, lines: Sequence[CrackLine], contact: Sequence[bool], flexibility: Floats) -> None:
+        self._flexibility, self._contact = flexibility, contact
+        self._areas = np.array([line.area for line in lines])
+        self._crack = np.repeat(np.arange(len(lines)), [2 * len(line.pairs) for line in lines])  # of each jump
+        self._is_opening = np.arange(len(self._crack)) % 2 == 0
+        self._in_contact = self._is_opening & np.array(contact)[self._crack]
+        inverse_root = _roots(flexibility)[1]
+        self._stiffness = inverse_root.T @ inverse_root
+
+    def contact_forces(self, jumps: Floats) -> Floats:
+        """The forces that keep the faces apart where a crack has contact, for the jumps that they have without."""
+        return self._pressure(jumps, self._in_contact)
+
+    def releases(self, jumps: Floats) -> list[Release]:
+        """The release rates of each crack, for the jumps that the faces have without contact."""
+        free = self._rates(jumps, np.zeros_like(jumps))
+        actual = self._rates(jumps, self.contact_forces(jumps))
+        held = actual if all(self._contact) else self._rates(jumps, self._pressure(jumps, self._is_opening))
+        pressed = np.bincount(self._crack, self._is_opening & (jumps < 0)) > 0
+        releases = []
+        for crack, (opening, sliding) in enumerate(actual):
+            state: State = "open"
+            if pressed[crack] and abs(free[crack].sum() - held[crack].sum()) > _TOUCHING * abs(free[crack].sum()):
+                state = (
+                    "closed"
+                    if held[crack, 0] <= _CLOSED * held[crack].sum() + 1e-12 * free[crack].sum()
+                    else "partly closed"
+                )
+            # Either part may come out slightly negative; their sum is what the work balance gives.
+            total = max(opening + sliding, 0.0)
+            opening = min(max(opening, 0.0), total)
+            releases.append(Release(float(opening), float(total - opening), state))
+        return releases
+
+    def _rates(self, jumps: Floats, pressure: Floats) -> Floats:
+        work = (self._stiffness @ jumps) * (jumps + self._flexibility @ pressure) / 2
+        return np.bincount(2 * self._crack + ~self._is_opening, work).reshape(-1, 2) / self._areas[:, None]
+
+    def _pressure(self, jumps: Floats, rows: Bools) -> Floats:
+        """Frictionless contact: the least complementary energy among compressive forces."""
+        pressure = np.zeros_like(jumps)
+        if (jumps[rows] < 0).any():
+            from scipy.optimize import nnls  # slow to import, and most cracks are open
+
+            root, inverse_root = _roots(self._flexibility[np.ix_(rows, rows)])
+            if len(root):
+                pressure[rows] = nnls(root, -inverse_root @ jumps[rows], maxiter=30 * int(rows.sum()))[0]
+        return pressure
+
+
+def _roots(flexibility: Floats) -> tuple[Floats, Floats]:
+    """R and S with R' R = F and S' S its inverse, leaving out the jumps that supports or ties hold shut."""
+    diagonal = np.diag(flexibility)
+    scale = np.sqrt(np.where(diagonal > 1e-20 * diagonal.max(), diagonal, np.inf))
+    values, vectors = np.linalg.eigh(flexibility / scale / scale[:, None])
+    kept = values > 1e-13 * values[-1]
+    roots, vectors = np.sqrt(values[kept])[:, None], vectors.T[kept]
+    return roots * vectors * np.sqrt(diagonal.clip(0)), vectors / roots / scale
+
+
+def load_factor_beside(exposure: Callable[[float], float]) -> float | None:
+    """The factor on the loads at which a crack's exposure reaches 1, where free strains make the two nonlinear."""
+    if exposure(0) >= 1:
+        return 0.0
+    low, high = 0.0, 1.0
+    while exposure(high) < 1:
+        low, high = high, 4 * high
+        if high > 1e15:
+            return None
+    while high - low > 1e-10 * high:
+        middle = (low + high) / 2
+        low, high = (middle, high) if exposure(middle) < 1 else (low, middle)
+    return high

@@ -1,0 +1,95 @@
+"""Linear statics: one factorisation, any number of load cases."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import sparse
+
+from timberfem.arrays import Floats
+from timberfem.elements.block import SLOTS, Block
+from timberfem.fem.assembly import Configuration, assemble_forces, assemble_tangent
+from timberfem.fem.constraints import Constraints
+from timberfem.fem.numbering import Numbering
+from timberfem.fem.sparsity import lower_pattern, node_graph
+from timberfem.solvers.cholesky import NotPositiveDefinite, analyse, factorise
+
+_SETTLED = 1e-6  # a correction this small, relative to the displacement, leaves an error of about its square
+
+
+class IllConditioned(Exception):
+    """Round-off has swamped the stiffness at a node."""
+
+    def __init__(self, node: int) -> None:
+        super().__init__(node)
+        self.node = node
+
+
+@dataclass(frozen=True, eq=False)
+class Actions:
+    """What acts in one load case."""
+
+    forces: Floats  # on the slots
+    imposed: Floats  # the values of the constraint equations
+    free_strains: Mapping[Block, Floats] = field(default_factory=dict)
+
+    def __add__(self, other: "Actions") -> "Actions":
+        strains = {**self.free_strains}
+        strains |= {block: strain + strains.get(block, 0) for block, strain in other.free_strains.items()}
+        return Actions(self.forces + other.forces, self.imposed + other.imposed, strains)
+
+    def __mul__(self, factor: float) -> "Actions":
+        strains = {block: factor * strain for block, strain in self.free_strains.items()}
+        return Actions(factor * self.forces, factor * self.imposed, strains)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    configuration: Configuration
+    multipliers: Floats  # the force in each constraint equation
+    driving_force: float  # the size of the nodal forces that stood for all actions: a scale for round-off
+
+
+class LinearSystem:
+    """The stiffness of some blocks under constraints, assembled and factorised."""
+
+    def __init__(self, points: Floats, blocks: Sequence[Block], constraints: Constraints) -> None:
+        self.blocks, self.constraints = blocks, constraints
+        graph, nodes = node_graph(points, blocks, constraints)
+        symbolic = analyse(graph)
+        self.numbering = Numbering(constraints, nodes[symbolic.order])
+        lower = lower_pattern(graph, symbolic.order)
+        del graph
+        assemble_tangent(blocks, Configuration(np.zeros(len(constraints.free))), self.numbering, lower)
+        try:
+            self.factor = factorise(symbolic, lower)
+        except NotPositiveDefinite as failure:
+            raise IllConditioned(int(self.numbering.slots[failure.unknown]) // SLOTS) from None
+
+    def solve(self, actions: Actions) -> Solution:
+        """Solve, and refine with the elements' own forces, which are more exact than the matrix that was factorised."""
+        state = Configuration(self.constraints.displacement(actions.imposed), actions.free_strains)
+        unbalanced = actions.forces
+        if actions.imposed.any() or actions.free_strains:
+            unbalanced = unbalanced - assemble_forces(self.blocks, state)
+        driving_force = float(np.abs(unbalanced).sum())
+        previous = np.inf
+        while True:
+            correction = self.numbering.expand(self.factor.solve(self.numbering.reduce(unbalanced)))
+            state = replace(state, displacement=state.displacement + correction)
+            size = np.abs(correction).max()
+            if size <= _SETTLED * np.abs(state.displacement).max():
+                break
+            if not size < 0.7 * previous:
+                if np.abs(self.numbering.reduce(unbalanced)).sum() <= 1e-13 * driving_force:
+                    break  # the actions cancel, and the displacement is nothing but round-off
+                raise IllConditioned(int(np.nanargmax(np.nan_to_num(np.abs(correction)))) // SLOTS)
+            previous, unbalanced = size, actions.forces - assemble_forces(self.blocks, state)
+        needed = np.zeros(len(unbalanced), dtype=bool)
+        needed[self.constraints.dependent] = True
+        lacking = assemble_forces(self.blocks, state, needed) - actions.forces
+        return Solution(state, self.constraints.multipliers(lacking), driving_force)
+
+    def flexibility(self, measures: sparse.csr_array) -> Floats:
+        """J K⁻¹ J': how measures J u of the displacement answer to the forces that work on them."""
+        return self.factor.inverse_form(self.numbering.reduce_rows(measures).T.tocsc())
