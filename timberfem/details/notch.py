@@ -44,7 +44,7 @@ class Notch(Meshed, TimberDetail):
     )
     axial_force: Force = Field(0.0, description="At the centre of the net section; tension is positive.")
     crack_length: Size | None = Field(None, description="A parameter of the method; by default net_depth / 20.")
-    mesh_size: Size | None = Field(None, description="Fixes the mesh: the size of its cells at the corner and the tip.")
+    mesh_size: Size | None = Field(None, description="Fixes the mesh: the size of its cells at corner and tip.")
     service_class: Literal[1, 2, 3] = Field(1, description="For the check to EN 1995-1-1.")
     duration: code_factors.Duration = Field("medium", description="Of the load, for the check to EN 1995-1-1.")
 

@@ -1,25 +1,29 @@
-"""All verification cases."""
+"""All verification cases: those of every module here that has a `subject`."""
 
+import pkgutil
 import re
 from collections.abc import Sequence
+from importlib import import_module
 
+from timberfem import verification
 from timberfem.errors import InputError
-from timberfem.verification import materials, notch_rules, notch_submodel, stress_concentrations
 from timberfem.verification.case import Case
-
-_SUBJECTS = (materials.subject, notch_rules.subject, notch_submodel.subject, stress_concentrations.subject)
 
 
 def find_cases(prefixes: Sequence[str] = ()) -> list[Case]:
     """The cases whose id starts with one of the prefixes, or all. A case's whole id selects that case alone."""
-    cases = sorted((case for subject in _SUBJECTS for case in subject.cases), key=_natural_order)
+    modules = (
+        import_module(f"{verification.__name__}.{found.name}") for found in pkgutil.iter_modules(verification.__path__)
+    )
+    subjects = [module.subject for module in modules if hasattr(module, "subject")]
+    cases = sorted((case for subject in subjects for case in subject.cases), key=_natural_order)
     chosen: set[str] = set()
     for prefix in prefixes:
         found = [case.id for case in cases if case.id.lower() == prefix.lower()]
         found = found or [case.id for case in cases if case.id.lower().startswith(prefix.lower())]
         if not found:
-            subjects = ", ".join(sorted({subject.name for subject in _SUBJECTS}))
-            raise InputError(f"no case's id starts with {prefix!r}; the subjects are {subjects}")
+            names = ", ".join(sorted({subject.name for subject in subjects}))
+            raise InputError(f"no case's id starts with {prefix!r}; the subjects are {names}")
         chosen.update(found)
     return [case for case in cases if case.id in chosen or not prefixes]
 
