@@ -57,9 +57,10 @@ class Notch(Meshed, TimberDetail):
             )
         least = self.depth / _PROPORTIONS
         if min(self.net_depth / 20, self.depth - self.net_depth) < least:
+            part = "notch" if 2 * self.net_depth > self.depth else "beam"
             raise ValueError(
-                f"net_depth = {self.net_depth:g} mm leaves next to no "
-                f"{'notch' if 2 * self.net_depth > self.depth else 'beam'} at depth = {self.depth:g} mm; check the units"
+                f"net_depth = {self.net_depth:g} mm leaves next to no {part} at depth = {self.depth:g} mm; "
+                "check the units"
             )
         if self.crack_length is not None and not least <= self.crack_length <= 20 * self.depth:
             raise ValueError(f"crack_length must be {least:g} to {20 * self.depth:g} mm, got {self.crack_length:g}")

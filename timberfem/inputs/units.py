@@ -8,6 +8,8 @@ from numbers import Real
 
 _FORCES = {"N": 1.0, "kN": 1e3, "MN": 1e6}
 _LENGTHS = {"mm": 1.0, "cm": 10.0, "dm": 100.0, "m": 1e3}
+_TIMES = {"s": 1 / 86400, "min": 1 / 1440, "h": 1 / 24, "hours": 1 / 24, "d": 1.0, "day": 1.0, "days": 1.0}
+_TIMES |= {"week": 7.0, "weeks": 7.0, "a": 365.25, "year": 365.25, "years": 365.25}
 
 
 def _force_times_length(power: int) -> dict[str, float]:
@@ -61,7 +63,7 @@ _SPELLING = str.maketrans({"²": "2", "³": "3", "⁴": "4", "^": None, "*": Non
 
 
 def _split(text: str) -> tuple[float, str]:
-    match = _TYPED.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    match = _TYPED.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-").replace(" 1/", " /"))
     if not match:
         raise ValueError(f"{text!r} is not a number")
     digits = match[1]
@@ -84,5 +86,20 @@ ANGLE = Quantity("an angle", "degrees", {"deg": 1.0, "°": 1.0, "degrees": 1.0, 
 ROTATION = Quantity("a rotation", "rad", {"rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180})
 FRACTION = Quantity("a fraction", "", {"%": 0.01})
 MOISTURE = Quantity("a moisture content", "%", {"%": 1.0})
+STIFFNESS = Quantity("a force per displacement", "N/mm", _force_times_length(-1))
+LINE_STIFFNESS = Quantity("a stiffness per length", "N/mm²", STRESS.factors)
+AREA_STIFFNESS = Quantity("a stiffness per area", "N/mm³", _force_times_length(-3) | {"MPa/mm": 1.0})
+ROTATIONAL_STIFFNESS = Quantity(
+    "a moment per rotation", "Nmm/rad", MOMENT.factors | {f"{name}/rad": a for name, a in MOMENT.factors.items()}
+)
+BENDING_STIFFNESS = Quantity("a bending stiffness", "Nmm²", _force_times_length(2))
+CURVATURE = Quantity("a curvature", "1/mm", {f"/{name}": 1 / factor for name, factor in _LENGTHS.items()})
+TIME = Quantity("a time", "days", _TIMES)
+RATE = Quantity("a rate", "1/day", {f"/{name}": 1 / factor for name, factor in _TIMES.items()})
+DIFFUSIVITY = Quantity(
+    "a diffusivity",
+    "mm²/day",
+    {f"{a}/{t}": area / time for a, area in AREA.factors.items() for t, time in _TIMES.items()},
+)
 
 QUANTITIES = [value for value in list(globals().values()) if isinstance(value, Quantity)]
