@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from timberfem.design import notches
+from timberfem.design.arguments import range_messages
 from timberfem.design.notches import (
     K_N,
     gustafsson_load_factor,
@@ -95,7 +95,7 @@ def test_out_of_range_warns_at_the_callers_line(function, arguments, message):
 
 def test_range_messages_can_be_collected():
     far = NOTCH | {"support_distance": 300}
-    with notches.range_messages() as messages:
+    with range_messages() as messages:
         k_v(**far)
         shear_resistance(**far, width=160, f_v=3.5, k_cr=0.67)
     with pytest.warns(RangeWarning) as caught:
