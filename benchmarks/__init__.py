@@ -1,0 +1,1 @@
+"""Timings of timberfem beside other programs. Any module here with a `benchmark` is found."""
