@@ -21,6 +21,7 @@ def kernel(function: Function) -> Function:
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
+        _NOTICE.outlook = "to keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to"
         return numba.njit(**_OPTIONS)(function)
 
 
@@ -33,15 +34,17 @@ class _CompilationNotice(event.Listener):  # type: ignore[misc]
     """Says once per process that kernels are being compiled, since that takes much longer than solving."""
 
     given = False
+    outlook = "later runs reuse them"
 
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("timberfem."):
             self.given = True
-            message = "timberfem: compiling its kernels for this machine, up to 30 s; later runs reuse them"
+            message = f"timberfem: compiling its kernels for this machine, up to 30 s; {self.outlook}"
             print(message, file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         """The results that follow say that compilation is over."""
 
 
-event.register("numba:compile", _CompilationNotice())
+_NOTICE = _CompilationNotice()
+event.register("numba:compile", _NOTICE)

@@ -50,7 +50,7 @@ def _command(definition: type[Detail]) -> Callable[..., None]:
 
 def _flags(definition: type[Input], above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Parameter]]:
     """A flag for each field, and for each field of a nested table. What must be given comes first."""
-    group = Group(above[0].capitalize() if above else "Inputs", sort_key=len(above))
+    group = Group(above[0].capitalize() if above else "Inputs", sort_key=2 * len(above))
     for name, field in sorted(definition.model_fields.items(), key=lambda item: _rank(definition, item[0])):
         path = (*above, name)
         spelled = "--" + ".".join(path)
@@ -62,7 +62,8 @@ def _flags(definition: type[Input], above: tuple[str, ...] = ()) -> Iterator[tup
 
 
 def _rank(definition: type[Input], name: str) -> tuple[bool, bool]:
-    return not definition.model_fields[name].is_required(), name not in inspect.get_annotations(definition)
+    inherited = any(name in getattr(base, "model_fields", ()) for base in definition.__bases__)
+    return not definition.model_fields[name].is_required(), inherited
 
 
 def _help(definition: type[Input], name: str, field: FieldInfo) -> str:
@@ -73,7 +74,7 @@ def _help(definition: type[Input], name: str, field: FieldInfo) -> str:
     if field.is_required():
         facts.append("required")
     elif isinstance(field.default, str | float | int):
-        facts.append(f"default {field.default}")
+        facts.append(f"default {str(field.default).removesuffix('.0')}")
     return f"{field.description or ''} ({'; '.join(facts)})".removesuffix(" ()")
 
 
@@ -91,9 +92,11 @@ def _table_of(field: FieldInfo) -> type[Input] | None:
 def _enter(values: dict[str, Any], definition: type[Input], path: tuple[str, ...], text: str) -> None:
     name, field = path[0], definition.model_fields[path[0]]
     if (table := _table_of(field)) is not None and len(path) > 1:
-        if isinstance(values.get(name), str):  # --material C24 --material.E90 400
+        if not isinstance(values.setdefault(name, {}), dict):  # --material C24 --material.E90 400
             values[name] = table.parse(values[name], name).given()
-        _enter(values.setdefault(name, {}), table, path[1:], text)
+        _enter(values[name], table, path[1:], text)
+    elif text.startswith("--"):
+        raise InputError(f"{name}: the flag has no value before {text}")
     elif text.lstrip().startswith(("[", "{")) or text in ("true", "false"):
         try:
             values[name] = tomllib.loads(f"value = {text}")["value"]

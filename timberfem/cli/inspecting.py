@@ -16,6 +16,7 @@ def mesh(file: Path, /, *, json: Json = False) -> None:
     file
         A gmsh file.
     """
+    from timberfem.meshes.checks import counted
     from timberfem.meshes.readers import read_mesh
     from timberfem.meshes.summary import mesh_summary
 
@@ -31,7 +32,7 @@ def mesh(file: Path, /, *, json: Json = False) -> None:
         ("extent", ", ".join(f"{axis} {low:.6g} to {high:.6g}" for axis, low, high in spans) + " mm"),
     ]
     groups = [
-        (name, _KINDS[group["dimension"]], f"{group['cells']} cells", f"{group['nodes']} nodes")
+        (name, _KINDS[group["dimension"]], counted(group["cells"], "cell"), counted(group["nodes"], "node"))
         for name, group in summary["groups"].items()
     ]
     lines = [str(file), *table(facts), *section("Groups", table(groups) or ["  none; select by position"])]

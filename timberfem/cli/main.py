@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cyclopts import App, CycloptsError, Group, Parameter
+from cyclopts import App, CycloptsError, Group, Parameter, UnusedCliTokensError
 
 from timberfem.cli.inspecting import materials, mesh
 from timberfem.cli.running import run
@@ -31,16 +31,36 @@ def application() -> App:
     return app
 
 
+def _dispatch(words: list[str]) -> int:
+    app = application()
+    commands = [name for name in app if not name.startswith("-")]
+    if words and words[0] not in app:  # cyclopts would load every detail to find a suggestion
+        from timberfem.inputs.definition import suggestion
+
+        advice = suggestion(words[0], commands, "commands")
+        if words[0].lower().endswith(".toml"):
+            advice = f"to solve that file, write: timberfem run {words[0]}"
+        raise InputError(f"{words[0]!r} is not a command; {advice}")
+    try:
+        return app(words, exit_on_error=False, print_error=False) or 0
+    except UnusedCliTokensError as error:
+        raise InputError(
+            f"{' '.join(error.unused_tokens or ())!r} belongs to no flag. Give every flag one value, "
+            "and write a value with its unit as one word, as in --shear 50kN"
+        ) from None
+    except CycloptsError as error:
+        raise InputError(str(error)) from None
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0 when done, 2 for bad input, and 1 where there is no solution or a case has failed."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console that cannot show ³ must not lose the results
     try:
-        return application()(arguments, exit_on_error=False, print_error=False) or 0
-    except CycloptsError as error:
-        print(f"timberfem: error: {error}", file=sys.stderr)
-        return InputError.exit_code
+        code = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()  # so that a closed pipe shows here, and not on exit
+        return code
     except TimberfemError as error:
         print(f"timberfem: error: {error}", file=sys.stderr)
         return error.exit_code

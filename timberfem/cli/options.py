@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from cyclopts import Parameter
+from cyclopts import Group, Parameter
 
 from timberfem.output.files import json_text
 
-Json = Annotated[
-    bool, Parameter(name="--json", help="Print one JSON object in place of the summary.", show_default=False)
+_OUTPUT = Parameter(group=Group("Output", sort_key=1), show_default=False)
+
+Json = Annotated[bool, _OUTPUT, Parameter(name="--json", help="Print one JSON object in place of the summary.")]
+Output = Annotated[Path | None, _OUTPUT, Parameter(name=("--output", "-o"), help="A folder for the result files.")]
+Export = Annotated[
+    Path | None, _OUTPUT, Parameter(name="--export", help="A folder for the mesh and model file of a detail.")
 ]
-Output = Annotated[Path | None, Parameter(name=("--output", "-o"), help="A folder for the result files.")]
-Export = Annotated[Path | None, Parameter(name="--export", help="A folder for the mesh and model file of a detail.")]
 
 
 def print_json(values: Mapping[str, Any]) -> None:

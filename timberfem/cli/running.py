@@ -1,14 +1,20 @@
-"""Solve a model or a detail, and hand over its results."""
+"""Solve a model or a detail, and hand over its results.
+
+Folders are checked before solving, and written before printing: a mistyped one wastes no solution, and a reader that
+closes the pipe loses no file.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from timberfem.cli.options import Export, Json, Output, print_json
+from timberfem.cli.options import Export, Json, Output
 from timberfem.details.catalogue import DETAILS
 from timberfem.errors import InputError
+from timberfem.output.files import check_folder, json_text, write_files
 
 if TYPE_CHECKING:
     from timberfem.details.detail import Detail
+    from timberfem.output.records import Record
 
 
 def run(file: Path, /, *, output: Output = None, json: Json = False, export: Export = None) -> None:
@@ -21,9 +27,9 @@ def run(file: Path, /, *, output: Output = None, json: Json = False, export: Exp
     """
     from timberfem.inputs.definition import suggestion
     from timberfem.inputs.text import read_toml
-    from timberfem.model.model import model_from
-    from timberfem.output.files import write_files
 
+    if file.suffix.lower() in (".msh", ".geo"):
+        raise InputError(f"{file}: run takes a model file, which names its mesh with a line such as mesh = 'beam.msh'")
     values = read_toml(file)
     if "detail" in values:
         name = str(values.pop("detail"))
@@ -33,20 +39,32 @@ def run(file: Path, /, *, output: Output = None, json: Json = False, export: Exp
         return
     if export is not None:
         raise InputError(f"--export is for details, and {file} is a model already")
+    from timberfem.model.model import model_from
+
     model = model_from(values, file)
+    check_folder(output)
     try:
         results = model.solve()
     except InputError as error:
         raise type(error)(f"{file}: {error}") from None
-    print_json(results.to_dict()) if json else print(results)
+    report = _report(results, json)
     if output is not None:
         write_files(output, results._files(), [file, model.mesh.path])
+    print(report, end="")
 
 
 def run_detail(detail: "Detail", output: Path | None, json: bool, export: Path | None, inputs: list[Path]) -> None:
+    check_folder(output)
+    check_folder(export)
     results = detail.solve()
-    print_json(results.to_dict()) if json else print(results)
+    report = _report(results, json)
     if export is not None:
         results._export(export, inputs)
     if output is not None:
         results._write(output, inputs)
+    print(report, end="")
+
+
+def _report(results: "Record", json: bool) -> str:
+    text = json_text(results.to_dict())  # also for the summary, since it refuses results that are not finite
+    return text if json else f"{results}\n"

@@ -140,8 +140,18 @@ def _fault(line: ErrorDetails) -> str:
             text = f"needs at least {context['min_length']} value{'s' * (context['min_length'] > 1)}{got}"
         case "too_long":
             text = f"takes at most {context['max_length']} values{got}"
+        case "tuple_type" if isinstance(line["input"], dict):
+            text = f"must be a list of tables; in a file, head each with [[{key}]] in double brackets"
         case "tuple_type":
-            text = f"must be a list{got}"
+            text = f"must be a list, in square brackets{got}"
+        case "string_type":
+            text = f"must be text, in quotes{got}"
+        case "string_too_short":
+            text = "must not be empty"
+        case "string_too_long":
+            text = f"takes at most {context['max_length']} characters"
+        case "string_pattern_mismatch":
+            text = f"holds a character that is not allowed here{got}"
         case "model_type" | "dict_type":
             text = f"must be a table of keys and values{got}"
         case _:

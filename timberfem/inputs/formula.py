@@ -1,6 +1,7 @@
 """Values that vary with position, typed as arithmetic. The text is parsed and walked, and never run as code."""
 
 import ast
+import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -44,7 +45,15 @@ class Formula(Input):
 
 def varying(quantity: Quantity) -> PlainValidator:
     """Marks a field as either a constant of some quantity or a formula."""
-    return PlainValidator(lambda v: Formula.model_validate(v) if isinstance(v, dict | Formula) else quantity.parse(v))
+
+    def parse(value: Any) -> float | Formula:
+        if isinstance(value, dict | Formula):
+            return Formula.model_validate(value)
+        if isinstance(value, str) and re.search(r"\b([xyz]|pi)\b", value):
+            raise ValueError(f'a value that varies is written {{ formula = "{value}" }}')
+        return quantity.parse(value)
+
+    return PlainValidator(parse)
 
 
 Varying = Annotated[float | Formula, "a constant or a formula"]
@@ -82,10 +91,15 @@ def _evaluate(text: str, positions: Floats) -> Floats:
                 if len(arguments) != _FUNCTIONS[name].nin:
                     raise ValueError(f"{name} takes {_FUNCTIONS[name].nin} value(s), not {len(arguments)}")
                 return _FUNCTIONS[name](*map(walk, arguments))
+            case ast.Tuple():
+                raise ValueError(f"{text!r:.100} has a stray comma; write decimals with a point")
         raise ValueError(f"{ast.unparse(node)!r} is not arithmetic")
 
     try:
+        if "#" in text:  # Python would drop the rest as a comment
+            raise SyntaxError
+        source = " ".join(text.split()).replace("^", "**").replace("\N{MINUS SIGN}", "-")
         with np.errstate(all="ignore"):
-            return walk(ast.parse(text.strip().replace("^", "**"), mode="eval").body)
+            return walk(ast.parse(source, mode="eval").body)
     except (SyntaxError, RecursionError, MemoryError, OverflowError):
         raise ValueError(f"{text!r:.100} cannot be read as arithmetic") from None

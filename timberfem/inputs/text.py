@@ -1,6 +1,7 @@
 """Read text and TOML files as editors really save them."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,20 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+_BACKSLASH = "Write a path with / in place of \\, or put it in single quotes"
+# What a line that is no TOML may look like, and how to mend it.
+_SLIPS = (
+    (r"[\u2018-\u201f]", 'Use straight quotes (")'),
+    (r"[\xa0\u2000-\u200b\u202f\ufeff]", "It holds a special space; type an ordinary one"),
+    (r"[\u2212\u2013]", "Use a plain - as the minus sign"),
+    (r'"[^"]*\\', _BACKSLASH),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters"),
+    (r"=\s*[+-]?\d+,\d", "Write decimals with a point, and no separator of thousands"),
+    (r"[=\[,]\s*[+-]?(\.\d|\d+\.(?!\d))", "A decimal point needs a digit on each side"),
+    (r"[=\[,]\s*[+-]?[\d.]+(e[+-]?\d+)?+\s*[a-zA-Z%°]", 'Put a value with a unit in quotes, as in "50 kN"'),
+    (r"=\s*(?!true|false)[a-zA-Z]", "Put text in quotes"),
 )
 
 
@@ -37,11 +52,28 @@ def read_text(path: Path) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The keys of a model or detail file, less its `format`, which is checked."""
+    text = read_text(path)
     try:
-        values = tomllib.loads(read_text(path))
+        values = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
+        raise InputError(f"{path}: is not valid TOML: {error}{_faulty_line(text, str(error))}") from None
+    for key, value in values.items():
+        if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):  # "meshes\beam.msh" is valid, and wrong
+            raise InputError(f"{path}: {key}: {value!r} holds a control character. {_BACKSLASH}")
     version = values.pop("format", FORMAT)
     if version != FORMAT or isinstance(version, bool):
         raise InputError(f"{path}: format = {version!r}, but this release of timberfem reads format {FORMAT}")
     return values
+
+
+def _faulty_line(text: str, message: str) -> str:
+    """The line that tomllib's message points at, with advice if the slip is a common one."""
+    place = re.search(r"at line (\d+)|at end of document", message)
+    if place is None:
+        return ""
+    line = (text.split("\n")[int(place[1]) - 1] if place[1] else text.rstrip().rpartition("\n")[2])[:200]
+    advice = next((advice for pattern, advice in _SLIPS if re.search(pattern, line.partition("#")[0])), "")
+    if "overwrite" in message or "twice" in message:
+        advice = "The key is given twice"
+    shown = "".join(character if character.isprintable() else " " for character in line).strip()
+    return "".join(f"\n  {part}" for part in (shown, advice) if part)

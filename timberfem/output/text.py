@@ -1,6 +1,5 @@
 """Numbers and tables for people to read."""
 
-import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -11,9 +10,10 @@ WIDTH = 110
 def figure(value: float, unit: str = "", digits: int = 4) -> str:
     """A value to some significant digits, without an exponent at everyday sizes."""
     if value == 0 or not 1e-4 <= abs(value) < 1e9:
-        text = f"{value + 0.0:.{digits - 1}g}"
+        text = f"{value + 0.0:.{digits}g}"
     else:
-        text = f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+        exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding: 9.9999 is 10.00
+        text = f"{value:.{max(digits - 1 - exponent, 0)}f}"
     return f"{text} {unit}".rstrip()
 
 
@@ -45,6 +45,6 @@ def notes_text(results: Mapping[str, Any]) -> list[str]:
     """The assumed values and the warnings that end every summary."""
     assumed = [
         (name, f"{entry['value']:{'' if isinstance(entry['value'], str) else '.6g'}} {entry['unit']}", entry["source"])
-        for name, entry in results["assumed"].items()
+        for name, entry in sorted(results["assumed"].items(), key=lambda item: item[0].rpartition(".")[0])
     ]
     return section("Assumed", table(assumed)) + section("Warnings", bullets(results["warnings"]))
