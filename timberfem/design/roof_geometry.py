@@ -136,6 +136,19 @@ class RoofGeometry:
         most = _sin(self.soffit_slope)
         return np.degrees(np.arcsin(np.clip((self.span / 2 - np.asarray(x, dtype=float)) / self.radius, -most, most)))
 
+    def top_angle(self, x: ArrayLike) -> Floats:
+        """The slope of the upper edge in degrees, anticlockwise. At a ridge it is that of the left side."""
+        along = self._from_support(x)
+        slope = np.full(along.shape, self.top_slope)
+        if self.shape == "curved":
+            sine = np.minimum((self.span / 2 - along) / (self.radius + self._radial_depth), 1)
+            slope = np.where(along > self.top_kinks[0], np.degrees(np.arcsin(sine)), slope)
+        return np.where(np.asarray(x) > self.apex, -slope, slope)
+
+    def axis_cosine(self, x: ArrayLike) -> Floats:
+        """The cosine of the mean slope of the two edges. Times `depth`, it gives the depth square to the axis."""
+        return np.cos(np.radians(self.top_angle(x) + self.grain(x)) / 2)
+
     def volume(self, width: float) -> float:
         """The volume of the beam in mm³."""
         area = self.span * (self.support_depth + self.apex * _tan(self.top_slope) / 2)
