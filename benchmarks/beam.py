@@ -71,7 +71,9 @@ def with_ngsolve(n, threads):
     import ngsolve
     import numpy as np
     from netgen import meshing
+    from threadpoolctl import threadpool_limits
 
+    threadpool_limits(1, "blas")  # it has threads of its own
     ngsolve.SetNumThreads(threads)
     i, j = np.mgrid[: 10 * n + 1, : n + 1]
     numbers = (i * (n + 1) + j).astype(np.int32)

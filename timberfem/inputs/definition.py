@@ -67,6 +67,11 @@ class Input(_Base):
             raise InputError(lead + faults[0])
         raise InputError(f"{lead}{len(faults)} faults" + "".join(f"\n  {fault}" for fault in faults))
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError(f"a {type(self).__name__} cannot be changed; make a copy with .replace({name}=...)")
+        super().__setattr__(name, value)
+
     def replace(self, **changes: Any) -> Self:
         """A copy with some values changed, checked like a new one."""
         return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)

@@ -18,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+# What Windows-1252 would garble: words of another script, letters in UTF-8, and bytes that it does not have.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+
 _BACKSLASH = "Write a path with / in place of \\, or put it in single quotes"
 # What a line that is no TOML may look like, and how to mend it.
 _SLIPS = (
@@ -39,15 +42,17 @@ def read_text(path: Path) -> str:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    encodings = [encoding for mark, encoding in _MARKS if raw.startswith(mark)][:1] or ["utf-8", "cp1252"]
-    if len(encodings) > 1 and b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    for encoding in encodings:
-        try:
-            return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{path}: is not a text file in a known encoding; save it as UTF-8")
+    encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or _NOT_WESTERN.search(raw):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}: line {line} is not text in a known encoding; save the file as UTF-8") from None
+        text = raw.decode("cp1252")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -61,7 +66,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         if isinstance(value, str) and re.search(r"[\x00-\x1f]", value):  # "meshes\beam.msh" is valid, and wrong
             raise InputError(f"{path}: {key}: {value!r} holds a control character. {_BACKSLASH}")
     version = values.pop("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
         raise InputError(f"{path}: format = {version!r}, but this release of timberfem reads format {FORMAT}")
     return values
 
