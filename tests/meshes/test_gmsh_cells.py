@@ -2,6 +2,7 @@ import meshio
 import numpy as np
 import pytest
 
+from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.generation import gmsh_model
 from timberfem.meshes.gmsh_cells import GMSH_TYPES
 
@@ -22,3 +23,11 @@ def test_node_order_is_that_of_meshio(code, tmp_path):
         f"$Elements\n1\n1 {code} 2 1 1 {' '.join(numbers)}\n$EndElements\n"
     )
     assert np.array_equal(meshio.read(tmp_path / "one.msh", "gmsh").cells_dict[name], [order or range(count)])
+
+
+@pytest.mark.parametrize("code", [4, 5, 6, 11, 12, 13, 17, 18])
+def test_node_order_turns_the_reference_cell_of_gmsh_into_ours(code):
+    name, count, order = GMSH_TYPES[code]
+    with gmsh_model() as gmsh:
+        nodes = gmsh.model.mesh.getElementProperties(code)[4].reshape(count, 3)
+    assert np.array_equal(nodes[list(order or range(count))], CELL_TYPES[name].reference_nodes)

@@ -19,6 +19,7 @@ def test_summary_of_a_square_with_a_parabolic_edge():
         "nodes": 8,
         "cells": {"line3": 1, "quad8": 1},
         "area": pytest.approx(4 + 2 / 3 * 2 * 0.75, rel=1e-14),
+        "volume": 0,
         "groups": {
             "plate": {"dimension": 2, "cells": 1, "nodes": 8},
             "edge": {"dimension": 1, "cells": 1, "nodes": 3},

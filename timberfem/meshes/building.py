@@ -13,6 +13,7 @@ from timberfem.meshes import checks
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.checks import counted
 from timberfem.meshes.mesh import Group, Mesh
+from timberfem.meshes.volume_topology import VolumeTopology
 
 
 def build_mesh(
@@ -34,7 +35,9 @@ def build_mesh(
         checks.check_finite(mesh)
         clockwise = checks.check_shapes(mesh)
         mesh, clockwise = _merge_repeats(mesh, clockwise)
-        if clockwise:
+        if mesh.dimension == 3:
+            mesh = _checked_volumes(mesh, clockwise)
+        elif clockwise:
             mesh = _turn_anticlockwise(mesh, clockwise)
             checks.check_overlaps(mesh, clockwise)
         return _with_remarks(mesh)
@@ -91,7 +94,10 @@ def _as_given(
 def unsupported_cells(counts: Mapping[str, int]) -> MeshError:
     """The error for cells that the engine does not have, given their number by type."""
     found = ", ".join(f"{counted(count, 'cell')} of type {name}" for name, count in counts.items())
-    return MeshError(f"the mesh has cells that are not supported: {found}. Mesh it with {', '.join(CELL_TYPES)} only.")
+    advice = f"Mesh it with {', '.join(CELL_TYPES)} only."
+    if any(name.startswith("pyramid") for name in counts):
+        advice += " gmsh puts pyramids between quadrilaterals and tetrahedra: do not recombine the surfaces of those."
+    return MeshError(f"the mesh has cells that are not supported: {found}. {advice}")
 
 
 def _integers(values: ArrayLike, what: str) -> Ints:
@@ -175,20 +181,32 @@ def _merge_repeats(mesh: Mesh, clockwise: Mapping[str, Bools]) -> tuple[Mesh, di
     return replace(mesh, cells=cells, cell_numbers=numbers, groups=groups, repairs=tuple(repairs)), clockwise
 
 
-def _turn_anticlockwise(mesh: Mesh, clockwise: Mapping[str, Bools]) -> Mesh:
-    count = sum(int(flags.sum()) for flags in clockwise.values())
+def _mirror(mesh: Mesh, marked: Mapping[str, Bools], noun: str, aim: str) -> Mesh:
+    """Renumber some cells, in place, to run the other way round."""
+    count = sum(int(flags.sum()) for flags in marked.values())
     if not count:
         return mesh
-    for name, flags in clockwise.items():
+    for name, flags in marked.items():
         mesh.cells[name][flags] = mesh.cells[name][flags][:, CELL_TYPES[name].mirrored]
-    total = sum(map(len, clockwise.values()))
-    repair = f"Renumbered {counted(count, 'clockwise cell')} of {total} to run anticlockwise."
+    repair = f"Renumbered {counted(count, noun)} of {sum(map(len, marked.values()))} to {aim}."
     return replace(mesh, repairs=(*mesh.repairs, repair))
+
+
+def _turn_anticlockwise(mesh: Mesh, clockwise: Mapping[str, Bools]) -> Mesh:
+    turned = {name: flags for name, flags in clockwise.items() if flags.any()}
+    return replace(_mirror(mesh, clockwise, "clockwise cell", "run anticlockwise"), turned=turned)
+
+
+def _checked_volumes(mesh: Mesh, inverted: Mapping[str, Bools]) -> Mesh:
+    mesh = _mirror(mesh, inverted, "inside-out cell", "have a positive volume")
+    topology = VolumeTopology(mesh)
+    checks.check_volume_overlaps(mesh, topology)
+    return replace(mesh, warnings=tuple(checks.volume_mismatches(mesh, topology)))
 
 
 def _with_remarks(mesh: Mesh) -> Mesh:
     """Report what is kept as it is: unused nodes, coincident nodes, and edges whose two sides do not match."""
-    repairs, warnings = list(mesh.repairs), []
+    repairs, warnings = list(mesh.repairs), list(mesh.warnings)
     used = np.zeros(len(mesh.points), dtype=bool)
     for name, cells in mesh.cells.items():
         if name != "vertex":  # gmsh saves the centre of an arc with a vertex cell
@@ -197,7 +215,7 @@ def _with_remarks(mesh: Mesh) -> Mesh:
     if unused := len(used) - len(nodes):
         repairs.append(
             f"Kept {counted(unused, 'unused node')}, such as {mesh.node_text(int(used.argmin()))}: "
-            "a node that belongs to no line or surface cell gets no unknowns."
+            "a node that belongs to no line, surface or volume cell gets no unknowns."
         )
     pairs = nodes[checks.coincident_pairs(mesh.points[nodes], checks.COINCIDENT * mesh.size)]
     if len(pairs):

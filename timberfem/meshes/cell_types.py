@@ -1,11 +1,14 @@
 """The reference cells and their Lagrange and serendipity shape functions.
 
 Types are named as in meshio and their nodes are ordered as in VTK: corners first, anticlockwise, then the middles
-of the edges, then the centre. Lines and quadrilaterals span -1 to 1; triangles have the corners (0, 0), (1, 0), (0, 1).
+of the edges and of the faces, then the centre. Lines, quadrilaterals and hexahedra span -1 to 1; triangles and
+tetrahedra have their corners at the origin and at 1 on each axis. A wedge is a triangle that spans -1 to 1 along z.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +25,8 @@ class CellType:
     corners: int
     nodes: tuple[tuple[float, ...], ...]
     monomials: tuple[tuple[int, ...], ...]
-    facets: tuple[tuple[int, ...], ...] = ()  # local nodes of each side, with the cell on its left
-    facet_type: str = ""
+    facets: tuple[tuple[int, ...], ...] = ()  # local nodes of each side: the cell lies left of an edge, behind a face
+    facet_type: str = ""  # where all facets have the same
     mirrored: tuple[int, ...] = ()  # the node order of the same cell, run through the other way round
 
     @property
@@ -38,6 +41,20 @@ class CellType:
     def centre(self) -> Floats:
         return self.reference_nodes[: self.corners].mean(axis=0)
 
+    @cached_property
+    def facet_types(self) -> tuple["CellType", ...]:
+        lower = {len(kind.nodes): kind for kind in CELL_TYPES.values() if kind.dimension == self.dimension - 1}
+        return tuple(lower[len(facet)] for facet in self.facets)
+
+    @cached_property
+    def edges(self) -> tuple[tuple[int, ...], ...]:
+        """The local nodes (start, end, middle if there is one) of each edge of a surface or volume cell."""
+        if self.dimension < 3:
+            return self.facets
+        faces = zip(self.facets, self.facet_types, strict=True)
+        sides = (tuple(face[node] for node in edge) for face, kind in faces for edge in kind.facets)
+        return tuple(side for side in sides if side[0] < side[1])
+
     def functions(self, local: Floats) -> Floats:
         """Shape functions [point, node] at local coordinates [point, axis]."""
         return monomials_at(local, np.array(self.monomials)) @ self._coefficients
@@ -51,9 +68,17 @@ class CellType:
 
     def outside(self, local: Floats) -> Floats:
         """How far local points lie outside the reference cell; negative inside."""
-        if self.shape == "triangle":
-            return np.maximum(-local.min(axis=-1), local.sum(axis=-1) - 1)
-        return np.abs(local).max(axis=-1) - 1
+        simplex, box = np.split(local, [_SIMPLEX_AXES.get(self.shape, 0)], axis=-1)
+        outside = np.abs(box).max(axis=-1, initial=-np.inf) - 1
+        if simplex.shape[-1]:
+            outside = np.maximum(outside, np.maximum(-simplex.min(axis=-1), simplex.sum(axis=-1) - 1))
+        return outside
+
+    def clamped(self, local: Floats) -> Floats:
+        """Local points, with those that lie outside the reference cell moved to its border."""
+        simplex, box = np.split(local, [_SIMPLEX_AXES.get(self.shape, 0)], axis=-1)
+        simplex = np.maximum(simplex, 0)
+        return np.concatenate([simplex / np.maximum(simplex.sum(axis=-1, keepdims=True), 1), box.clip(-1, 1)], axis=-1)
 
     @cached_property
     def _coefficients(self) -> Floats:
@@ -63,9 +88,13 @@ class CellType:
 
 def monomials_at(local: Floats, powers: np.ndarray) -> Floats:
     """Monomials [point, term] with the exponents [term, axis]."""
-    return np.prod(local[:, None, :] ** powers, axis=2)
+    values = np.ones((len(powers), len(local)))
+    for coordinate, exponents in zip(local.T, powers.T, strict=True):
+        values *= np.array([coordinate**power for power in range(int(exponents.max()) + 1)])[exponents]
+    return np.ascontiguousarray(values.T)
 
 
+_SIMPLEX_AXES = {"triangle": 2, "wedge": 2, "tetra": 3}  # so many of the first axes are barycentric
 _LINE = ((-1,), (1,), (0,))
 _TRIANGLE = ((0, 0), (1, 0), (0, 1), (0.5, 0), (0.5, 0.5), (0, 0.5))
 _TRIANGLE_TERMS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
@@ -90,6 +119,54 @@ def _surface(name: str, shape: str, count: int) -> CellType:
     return CellType(name, shape, order, len(edges), nodes[:count], terms[:count], facets, facet_type, mirrored[:count])
 
 
+class _Solid(NamedTuple):
+    """A shape: its corners, the corners between which each further node lies, and those of each face."""
+
+    corners: tuple[tuple[float, ...], ...]
+    between: str
+    faces: str
+
+
+_SOLIDS = {
+    "tetra": _Solid(((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)), "01 12 20 03 13 23", "013 123 203 021"),
+    "hexahedron": _Solid(
+        tuple((*corner, z) for z in (-1, 1) for corner in _QUAD[:4]),
+        "01 12 23 30 45 56 67 74 04 15 26 37 0473 1265 0154 3762 0321 4567 01234567",
+        "0473 1265 0154 3762 0321 4567",
+    ),
+    "wedge": _Solid(
+        tuple((*corner, z) for z in (-1, 1) for corner in _TRIANGLE[:3]),
+        "01 12 20 34 45 53 03 14 25 0143 1254 2035",
+        "021 345 0143 1254 2035",
+    ),
+}
+
+
+def _volume(name: str, shape: str, count: int) -> CellType:
+    corners, between, faces = _SOLIDS[shape]
+
+    def middle(some: str) -> tuple[float, ...]:
+        return tuple(sum(corners[int(corner)][axis] for corner in some) / len(some) for axis in range(3))
+
+    def face_nodes(face: str) -> tuple[int, ...]:
+        places = [*face, *map(str.__add__, face, face[1:] + face[0]), face]
+        return tuple(nodes.index(middle(place)) for place in places if middle(place) in nodes)
+
+    nodes = (*corners, *map(middle, between.split()))[:count]
+    order = 1 if count == len(corners) else 2
+    simplex = _SIMPLEX_AXES.get(shape, 0)
+
+    def degrees(powers: tuple[int, ...]) -> list[int]:
+        return [sum(powers[:simplex]), *powers[simplex:]]
+
+    # A serendipity cell does without the last of these: the terms that are quadratic in more than one direction.
+    terms = [powers for powers in product(range(3), repeat=3) if max(degrees(powers)) <= order]
+    terms.sort(key=lambda powers: (degrees(powers).count(2), sum(powers)))
+    mirrored = tuple(nodes.index((y, x, z)) for x, y, z in nodes)
+    facets = tuple(map(face_nodes, faces.split()))
+    return CellType(name, shape, order, len(corners), nodes, tuple(terms[:count]), facets, mirrored=mirrored)
+
+
 CELL_TYPES = {
     cell_type.name: cell_type
     for cell_type in (
@@ -101,5 +178,13 @@ CELL_TYPES = {
         _surface("quad", "quad", 4),
         _surface("quad8", "quad", 8),
         _surface("quad9", "quad", 9),
+        _volume("tetra", "tetra", 4),
+        _volume("tetra10", "tetra", 10),
+        _volume("hexahedron", "hexahedron", 8),
+        _volume("hexahedron20", "hexahedron", 20),
+        _volume("hexahedron27", "hexahedron", 27),
+        _volume("wedge", "wedge", 6),
+        _volume("wedge15", "wedge", 15),
+        _volume("wedge18", "wedge", 18),
     )
 }

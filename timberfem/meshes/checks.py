@@ -1,6 +1,6 @@
 """The geometric checks behind `build_mesh`. No tolerance here depends on the unit of length."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 
 import numpy as np
@@ -10,12 +10,13 @@ from timberfem.errors import MeshError
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.quadrature import gauss_rule
+from timberfem.meshes.volume_topology import VolumeTopology
 
-FLAT = 1e-9  # a cell thinner than this fraction of its length has no area
+FLAT = 1e-9  # a cell thinner than this fraction of its length has no area or volume
 NODE_SLACK = 1e-3  # of a cell's largest Jacobian: rounded coordinates push the zero at a quarter-point tip below zero
 COINCIDENT = 1e-9  # of the size of the mesh
 _ROUND_OFF = 16 * np.finfo(float).eps
-_LARGEST = 1e50  # fourth powers of coordinates must not overflow
+_LARGEST = 1e50  # sixth powers of coordinates must not overflow
 _CHUNK = 4096  # cells at a time, so that the work arrays stay in the cache
 
 
@@ -36,8 +37,8 @@ def check_finite(mesh: Mesh) -> None:
 
 
 def check_shapes(mesh: Mesh) -> dict[str, Bools]:
-    """Refuse flat and folded cells. For each surface block of a plane mesh, return which cells run clockwise."""
-    axes = 2 if mesh.is_plane else 3
+    """Refuse flat and folded cells. Return which volume cells are inside out, or which plane cells run clockwise."""
+    axes = 2 if mesh.is_plane and mesh.dimension < 3 else 3
     coordinates = np.ascontiguousarray(mesh.points[:, :axes].T)
     clockwise = {}
     for name, cells in mesh.cells.items():
@@ -47,12 +48,14 @@ def check_shapes(mesh: Mesh) -> dict[str, Bools]:
         chunks = [_classify(name, coordinates, cells[at : at + _CHUNK]) for at in range(0, len(cells), _CHUNK)]
         flat, folded, negative = np.concatenate(chunks, axis=1)
         if flat.any():
-            measure = "length" if dimension == 1 else "area"
+            measure = ("length", "area", "volume")[dimension - 1]
             raise _cell_error(mesh, name, flat, f"is flat: it has no {measure}", "Remove it, or mesh that place again.")
         if folded.any():
             advice = "Check the order and the positions of its nodes, or use smaller cells along curved edges."
+            if dimension == 3 and CELL_TYPES[name].order == 2:
+                advice += " In gmsh, Mesh.HighOrderOptimize = 1 untangles curved cells."
             raise _cell_error(mesh, name, folded, "is folded: its Jacobian changes sign", advice)
-        if dimension == axes == 2:
+        if dimension == axes:
             clockwise[name] = negative
     return clockwise
 
@@ -76,6 +79,35 @@ def check_overlaps(mesh: Mesh, turned: Mapping[str, Bools]) -> None:
         f"of their edge from node {mesh.node_numbers[start]} to node {mesh.node_numbers[end]}. "
         "Move the nodes back, or mesh that place again."
     )
+
+
+def check_volume_overlaps(mesh: Mesh, topology: VolumeTopology) -> None:
+    """Refuse volume cells that lie on the same side of a common face. All must be right-handed by now."""
+    faces = topology.overlapping_faces()
+    if not len(faces):
+        return
+    face = faces[np.bincount(topology.owners[faces])[topology.owners[faces]].argmax()]  # of the cell with the most
+    one, other = (mesh.cell_text(*topology.cell_at(topology.owners[side])) for side in (face, topology.twins[face]))
+    raise MeshError(
+        f"{one} is folded over {other}: they overlap, lying on the same side of a common face. "
+        "Move the nodes back, or mesh that place again."
+    )
+
+
+def volume_mismatches(mesh: Mesh, topology: VolumeTopology) -> Iterator[str]:
+    """Warnings about volume cells that meet, but whose displacements need not agree where they do."""
+    if len({CELL_TYPES[name].order for name in topology.blocks}) > 1 and (mixed := topology.edges.mixed).any():
+        yield (
+            f"First-order and second-order volume cells meet along {counted(int(mixed.sum()), 'edge')}, such as the "
+            f"one through {mesh.node_text(topology.edges.nodes[mixed.argmax(), 2])}. Mesh the solid with one order."
+        )
+    for faces, fault, advice in (
+        (topology.mixed_faces(), "a centre node that the neighbour lacks", "Mesh the solid with one kind of cell."),
+        (topology.split_faces(), "four corners where the neighbours have triangles", "Use tetrahedra throughout."),
+    ):
+        if len(faces):
+            cell = mesh.cell_text(*topology.cell_at(topology.owners[faces[0]]))
+            yield f"The cells do not match at {counted(len(faces), 'face')}: one of {cell} has {fault}. {advice}"
 
 
 def mixed_order_edges(mesh: Mesh) -> Ints:
@@ -119,7 +151,7 @@ def _samples(name: str) -> tuple[Floats, Floats]:
 
 
 def _classify(name: str, coordinates: Floats, cells: Ints) -> Bools:
-    """Three rows of flags: which cells are flat, which folded, and which have a negative area in the plane."""
+    """Three rows of flags: which cells are flat, which folded, and which have a negative plane area or volume."""
     derivatives, weights = _samples(name)
     gauss = len(weights)
     nodes = coordinates.take(cells.T, axis=1)  # [axis, node, cell]
@@ -127,12 +159,15 @@ def _classify(name: str, coordinates: Floats, cells: Ints) -> Bools:
     nodes = nodes - nodes[:, :1]
     length = np.abs(nodes).max(axis=(0, 1))
 
-    directed = derivatives[0] @ nodes  # [component, point, cell]: the tangent of a line, the normal of a surface
+    directed = derivatives[0] @ nodes  # [component, point, cell]: a tangent, a normal or a determinant
     least = noise
     if len(derivatives) == 2:
         a, b = directed, derivatives[1] @ nodes
         directed = (a[0] * b[1] - a[1] * b[0])[None] if len(a) == 2 else np.cross(a, b, axis=0)
         least = length * (FLAT * length + noise)
+    elif len(derivatives) == 3:
+        directed = (directed * np.cross(derivatives[1] @ nodes, derivatives[2] @ nodes, axis=0)).sum(axis=0)[None]
+        least = length**2 * (FLAT * length + noise)
     largest = np.sqrt((directed**2).sum(axis=0).max(axis=0))
     mean = weights @ directed[:, :gauss]
     jacobian = (directed * mean[:, None]).sum(axis=0)  # in the sense of the cell as a whole

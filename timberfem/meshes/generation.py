@@ -142,13 +142,14 @@ def mesh_grid(
     `xs[i]` holds the ascending cell boundaries of the i-th interval, both ends included, and starts where `xs[i - 1]`
     ends; `ys` likewise. Block (i, j) is `xs[i]` by `ys[j]`, and its lower left corner is corner (i, j). The groups
     list blocks, straight runs along block boundaries from corner to corner, and corners. Blocks in no group stay
-    empty. Line cells point towards rising x or y. `mapping` moves all nodes, [node, 2] to [node, 2], at the end.
+    empty. Line cells point towards rising x or y. `mapping` moves all nodes at the end, from [node, 2] to
+    [node, 2 or 3]. In space, a cell's normal is then (its direction of rising x) cross (that of rising y).
     """
     if cell_type not in CELL_TYPES or CELL_TYPES[cell_type].dimension != 2:
         known = ", ".join(name for name, kind in CELL_TYPES.items() if kind.dimension == 2)
         raise MeshError(f"a grid cannot be made of '{cell_type}' cells. Choose one of {known}.")
     kind = CELL_TYPES[cell_type]
-    (x_corners, x_nodes), (y_corners, y_nodes) = _grid_axis(xs, "xs"), _grid_axis(ys, "ys")
+    (x_corners, x_nodes), (y_corners, y_nodes) = grid_axis(xs, "xs"), grid_axis(ys, "ys")
 
     with gmsh_model() as gmsh:
         grid = _IndexGrid(gmsh.model.geo, x_corners, y_corners, recombine=kind.shape == "quad")
@@ -173,7 +174,7 @@ def mesh_grid(
     return raw.build()
 
 
-def _grid_axis(intervals: Sequence[Floats], name: str) -> tuple[list[int], Floats]:
+def grid_axis(intervals: Sequence[Floats], name: str) -> tuple[list[int], Floats]:
     """How many cells lie before each block corner, and the positions of all cell boundaries and middles in turn."""
     corners, boundaries = [0], [np.empty(0)]
     for index, interval in enumerate(intervals):

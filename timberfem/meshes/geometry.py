@@ -1,4 +1,4 @@
-"""Positions, lengths and areas on curved cells, by the isoparametric map."""
+"""Positions, lengths, areas and volumes on curved cells, by the isoparametric map."""
 
 from dataclasses import dataclass
 
@@ -11,11 +11,14 @@ from timberfem.meshes.quadrature import gauss_rule
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """Cells or edges of one type that something acts on. An edge runs with its owner on the left."""
+    """Cells, faces or edges of one type that something acts on.
+
+    An edge runs with its owner on the left, and the normal of a face points out of its owner.
+    """
 
     cell_type: CellType
     nodes: Ints  # [cell, node]
-    owners: Ints  # the surface cell that each is, or is an edge of, in the count of `Topology`; -1 for none
+    owners: Ints  # the cell that each is, or is a side of, in the count of its topology; -1 for none
     on_boundary: Bools
     spans: Floats | None = None  # [edge, 2]: the stretch of the local coordinate that counts, if not all of it
 
@@ -31,8 +34,8 @@ class IntegrationPoints:
     patch: Patch
     functions: Floats  # [cell, point, node]
     positions: Floats  # [cell, point, 3]
-    directions: Floats  # [cell, point, 3]: the unit tangent of a line, or the unit normal of a surface
-    weights: Floats  # [cell, point]: the length or area that each stands for
+    directions: Floats  # [cell, point, 3]: the unit tangent of a line, the unit normal of a surface, zero in a volume
+    weights: Floats  # [cell, point]: the length, area or volume that each stands for
 
 
 def integration_points(points: Floats, patch: Patch, degree: int = 7) -> IntegrationPoints:
@@ -48,10 +51,15 @@ def integration_points(points: Floats, patch: Patch, degree: int = 7) -> Integra
     derivatives = cell_type.derivatives(flat).reshape(*local.shape, -1)
     corners = points[patch.nodes]
     tangents = derivatives @ corners[:, None]
-    spanned = tangents[:, :, 0] if cell_type.dimension == 1 else np.cross(tangents[:, :, 0], tangents[:, :, 1])
-    stretch = np.linalg.norm(spanned, axis=-1)
+    if cell_type.dimension == 3:
+        directions = np.zeros(tangents.shape[:3])
+        stretch = (tangents[:, :, 0] * np.cross(tangents[:, :, 1], tangents[:, :, 2])).sum(axis=-1)
+    else:
+        spanned = tangents[:, :, 0] if cell_type.dimension == 1 else np.cross(tangents[:, :, 0], tangents[:, :, 1])
+        stretch = np.linalg.norm(spanned, axis=-1)
+        directions = spanned / stretch[..., None]
     every = np.broadcast_to(functions, (count, *functions.shape[1:]))
-    return IntegrationPoints(patch, every, functions @ corners, spanned / stretch[..., None], weights * stretch)
+    return IntegrationPoints(patch, every, functions @ corners, directions, weights * stretch)
 
 
 def right_of(tangents: Floats) -> Floats:

@@ -41,6 +41,8 @@ GMSH_TYPES = {
         "hexahedron27", 27, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26)
     ),
     17: GmshType("hexahedron20", 20, (*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15)),
+    18: GmshType("wedge15", 15, (*range(7), 9, 7, 12, 14, 13, 8, 10, 11)),
+    13: GmshType("wedge18", 18, (*range(7), 9, 7, 12, 14, 13, 8, 10, 11, 15, 17, 16)),
     **_family("line", {8: 3, 26: 4, 27: 5, 28: 6}),
     **_family("triangle", {9: 6, 21: 10, 23: 15, 25: 21}),
     **_family("quad", {16: 8, 10: 9, 36: 16, 37: 25, 38: 36}),
@@ -48,7 +50,6 @@ GMSH_TYPES = {
     **_family("incomplete quad", {39: 12, 40: 16, 41: 20}),
     **_family("tetra", {29: 20, 30: 35, 31: 56}),
     **_family("hexahedron", {92: 64, 93: 125}),
-    **_family("wedge", {18: 15, 13: 18}),
     **_family("pyramid", {19: 13, 14: 14}),
 }
 ENTITY_KINDS = ("point", "curve", "surface", "volume")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints, point_text
+from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.meshes.cell_types import CELL_TYPES
 
 
@@ -27,7 +27,8 @@ class Group:
 class Mesh:
     """A checked mesh, as `read_mesh` returns it. Its attributes are internal.
 
-    Every cell is stored once, and in a mesh in the x-y plane every surface cell runs anticlockwise.
+    Every cell is stored once, and every volume cell is right-handed. In a mesh in the x-y plane every surface cell runs
+    anticlockwise.
     """
 
     points: Floats  # [node, 3]
@@ -38,6 +39,7 @@ class Mesh:
     path: Path | None = None
     repairs: tuple[str, ...] = field(default=())  # what was mended while reading, having only one possible meaning
     warnings: tuple[str, ...] = field(default=())  # what was kept as it is, but may not be meant
+    turned: Mapping[str, Bools] = field(default_factory=dict)  # the surface cells that were given clockwise
 
     @property
     def dimension(self) -> int:
@@ -46,6 +48,13 @@ class Mesh:
     def blocks(self, dimension: int) -> dict[str, Ints]:
         """The blocks of cells of one dimension."""
         return {name: cells for name, cells in self.cells.items() if CELL_TYPES[name].dimension == dimension}
+
+    def as_given(self, cell_type: str) -> Ints:
+        """The cells of one type in the user's sense of rotation, which sets the normal of a shell."""
+        cells = self.cells[cell_type]
+        if cell_type not in self.turned:
+            return cells
+        return np.where(self.turned[cell_type][:, None], cells[:, CELL_TYPES[cell_type].mirrored], cells)
 
     @cached_property
     def size(self) -> float:

@@ -19,7 +19,7 @@ def msh_text(mesh: Mesh) -> str:
     """The file's text, to be saved as UTF-8. `read_mesh` gives the same nodes, cells and groups back, in this order.
 
     Node, cell and group numbers are kept where the format allows them. A cell in several groups is written once
-    for each, as gmsh does.
+    for each, as gmsh does. Cells that were given clockwise are written so.
     """
     physical = _physical_numbers(mesh)
     node_numbers = _writable(mesh.node_numbers)
@@ -58,8 +58,8 @@ def _elements(mesh: Mesh, physical: dict[tuple[str, int], int], node_numbers: In
     numbers = _writable(np.concatenate([mesh.cell_numbers[name] for name in mesh.cells]))
     highest, start = int(numbers.max()), 0
     tables = []
-    for name, cells in mesh.cells.items():
-        code = _CODES[name]
+    for name in mesh.cells:
+        code, cells = _CODES[name], mesh.as_given(name)
         order = np.argsort(GMSH_TYPES[code].order or np.arange(cells.shape[1]))
         table = np.zeros((len(cells), 5 + cells.shape[1]), dtype=np.int64)  # number, type, 2, physical, entity, nodes
         table[:, 0], table[:, 1:3] = numbers[start : start + len(cells)], (code, 2)

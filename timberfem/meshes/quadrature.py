@@ -1,6 +1,7 @@
 """Gauss rules on the reference cells."""
 
 from functools import cache
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,40 @@ class Rule(NamedTuple):
 
 @cache
 def gauss_rule(shape: str, degree: int) -> Rule:
-    """A rule that is exact for polynomials of this degree (on quadrilaterals, of this degree along each axis)."""
+    """A rule that is exact for polynomials of this degree (along each axis that spans -1 to 1)."""
     if shape == "triangle":
         return _triangle_rule(degree)
+    if shape == "tetra":
+        return _tetra_rule(degree)
+    if shape == "wedge":
+        return _product(_triangle_rule(degree), gauss_rule("line", degree))
     line, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
-    dimension = {"line": 1, "quad": 2}[shape]
+    dimension = {"line": 1, "quad": 2, "hexahedron": 3}[shape]
     index = np.indices((len(line),) * dimension).reshape(dimension, -1).T
     return Rule(np.ascontiguousarray(line[index]), weights[index].prod(axis=1))
+
+
+def _product(first: Rule, second: Rule) -> Rule:
+    a, b = np.indices((len(first.weights), len(second.weights))).reshape(2, -1)
+    return Rule(np.column_stack([first.points[a], second.points[b]]), first.weights[a] * second.weights[b])
+
+
+def _tetra_rule(degree: int) -> Rule:
+    """Symmetric rules with 1, 4 and 14 points and positive weights; beyond degree 5 a wedge's rule, collapsed."""
+    if degree <= 1:
+        return Rule(np.full((1, 3), 1 / 4), np.array([1 / 6]))
+    if degree > 5:
+        wedge = _product(_triangle_rule(degree), gauss_rule("line", degree + 2))
+        z = (wedge.points[:, 2:] + 1) / 2
+        return Rule(np.hstack([wedge.points[:, :2] * (1 - z), z]), wedge.weights * (1 - z[:, 0]) ** 2 / 2)
+    towards_corners, towards_edges = [((5 - 5**0.5) / 20, 1 / 24)], []
+    if degree > 2:
+        towards_corners = [(0.31088591926330061, 0.018781320953002642), (0.092735250310891226, 0.012248840519393658)]
+        towards_edges = [(0.045503704125649649, 0.0070910034628469111)]
+    orbits = [((a, a, a, 1 - 3 * a), weight) for a, weight in towards_corners]
+    orbits += [((a, a, 0.5 - a, 0.5 - a), weight) for a, weight in towards_edges]
+    table = np.array([(*point[:3], weight) for orbit, weight in orbits for point in sorted(set(permutations(orbit)))])
+    return Rule(table[:, :3].copy(), table[:, 3].copy())
 
 
 def _triangle_rule(degree: int) -> Rule:

@@ -12,7 +12,8 @@ from timberfem.inputs.definition import suggestion
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
-from timberfem.meshes.topology import topology_of
+from timberfem.meshes.topology import line_patches, topology_of
+from timberfem.meshes.volume_topology import volume_topology_of
 
 TOLERANCE = 1e-6  # of the mesh's size: what counts as the same coordinate, enough for files in single precision
 
@@ -31,23 +32,64 @@ class Selection:
         """Every selected node, sorted."""
         if self.box is not None:
             return self.extra_nodes
-        on_edges = [patch.nodes.ravel() for patch in self.edges]
-        return np.unique(np.concatenate([self.mesh.nodes_of(self.cells), self.extra_nodes, *on_edges]))
+        on_sides = [patch.nodes.ravel() for patch in (*self.edges, *self.solid_edges, *self.faces)]
+        return np.unique(np.concatenate([self.mesh.nodes_of(self.cells), self.extra_nodes, *on_sides]))
 
     def rows(self, dimension: int) -> dict[str, Ints]:
         return {name: rows for name, rows in self.cells.items() if CELL_TYPES[name].dimension == dimension}
 
     @cached_property
     def surfaces(self) -> list[Patch]:
-        first = topology_of(self.mesh).first_cell
-        return [
-            Patch(CELL_TYPES[name], self.mesh.cells[name][rows], first[name] + rows, np.zeros(len(rows), dtype=bool))
-            for name, rows in self.rows(2).items()
-        ]
+        return self._whole_cells(2, topology_of(self.mesh).first_cell)
+
+    @cached_property
+    def volumes(self) -> list[Patch]:
+        return self._whole_cells(3, volume_topology_of(self.mesh).first_cell)
+
+    @cached_property
+    def faces(self) -> list[Patch]:
+        """The selected faces of volume cells, each once. A position takes in those that lie wholly within it.
+
+        A surface cell of a group that is no such face comes with the owner -1. A mesh without volume cells has none.
+        """
+        if self.mesh.dimension < 3:
+            return []
+        topology = volume_topology_of(self.mesh)
+        if self.box is not None:
+            inside = np.append(_within(self.mesh, self.box), True)
+            return topology.faces(np.unique(topology.leaders[inside[topology.nodes].all(axis=1)]))
+        half_faces: list[Ints] = [np.empty(0, dtype=np.int64)]
+        patches = []
+        for name, rows in self.rows(2).items():
+            cells = self.mesh.cells[name][rows]
+            found = topology.find(CELL_TYPES[name], cells)
+            half_faces.append(found[found >= 0])
+            patches += _without_owner(name, cells[found < 0])
+        every = np.concatenate(half_faces)
+        return patches + topology.faces(every[np.unique(topology.leaders[every], return_index=True)[1]])
+
+    @cached_property
+    def solid_edges(self) -> list[Patch]:
+        """Those of the selected edges that volume cells have, with one of these as the owner."""
+        if self.mesh.dimension < 3:
+            return []
+        mesh, topology = self.mesh, volume_topology_of(self.mesh)
+        if self.box is not None:
+            rows = np.flatnonzero(_meets(mesh, topology.edges.nodes, self.box))
+        elif lines := self.rows(1):
+            found = np.concatenate([topology.find_edges(mesh.cells[name][rows]) for name, rows in lines.items()])
+            rows = np.unique(found[found >= 0])
+        else:
+            return []
+        edges = topology.edges
+        return self._clipped(line_patches(edges.nodes[rows], edges.owners[rows], edges.on_boundary[rows]))
 
     @cached_property
     def edges(self) -> list[Patch]:
-        """The selected edges and lines, each once. A position takes in the part of an edge that lies within it."""
+        """The selected edges and lines, each once. A position takes in the part of an edge that lies within it.
+
+        Owners are surface cells, so an edge that only volume cells have comes with the owner -1.
+        """
         mesh, topology = self.mesh, topology_of(self.mesh)
         half_edges: list[Ints] = [np.empty(0, dtype=np.int64)]
         patches = []
@@ -59,27 +101,49 @@ class Selection:
         for name, cells in lines.items():
             found = topology.find(cells)
             half_edges.append(found[found >= 0])
-            if free := int((found < 0).sum()):
-                patches.append(Patch(CELL_TYPES[name], cells[found < 0], np.full(free, -1), np.ones(free, dtype=bool)))
-        every = np.concatenate(half_edges)
-        patches += topology.edges(np.unique(np.maximum(every, topology.twins[every])))
-        if self.box is not None:
-            patches = [_clip(mesh, patch, self.box) for patch in patches]
-        return [patch for patch in patches if len(patch.nodes)]
+            free = cells[found < 0]
+            if mesh.dimension == 3:
+                free = free[volume_topology_of(mesh).find_edges(free) < 0]
+            patches += _without_owner(name, free)
+        patches += topology.edges(np.unique(topology.leaders[np.concatenate(half_edges)]))
+        solid = [patch.take(topology.find(patch.nodes) < 0) for patch in self.solid_edges]
+        return self._clipped(patches) + [
+            replace(patch, owners=np.full(len(patch.nodes), -1)) for patch in solid if len(patch.nodes)
+        ]
 
-    @property
+    @cached_property
     def is_region(self) -> bool:
-        """Whether this is a position that fixes neither x nor y."""
-        return self.box is not None and bool((self.box[:2, 0] < self.box[:2, 1]).all())
+        """Whether this is a position that takes in a part of the body itself, rather than a cut through it.
+
+        In the x-y plane it then fixes neither x nor y. In space it fixes no coordinate, or a shell lies in its plane.
+        """
+        if self.box is None:
+            return False
+        fixed = self.box[:, 0] == self.box[:, 1]
+        if self.mesh.is_plane:
+            return not fixed[:2].any()
+        return not fixed.any() or any(_meets(self.mesh, cells, self.box).any() for cells in _shells(self.mesh))
 
     def cut_cells(self) -> int:
-        """How many surface cells the border of a region runs through."""
-        if self.box is None or not self.is_region:
+        """How many cells the limits of a position run through; where it is a plane through a solid, how many faces."""
+        if self.box is None:
             return 0
-        inner = self.box + TOLERANCE * self.mesh.size * np.array([2, -2])
-        inner[2] = -np.inf, np.inf
-        met = sum(int(_meets(self.mesh, cells, inner).sum()) for cells in self.mesh.blocks(2).values())
-        return max(met - sum(map(len, self.rows(2).values())), 0)
+        tables = [*self.mesh.blocks(3).values(), *_shells(self.mesh)] if self.is_region else []
+        if self.mesh.dimension == 3 and (self.box[:, 0] == self.box[:, 1]).any():
+            topology = volume_topology_of(self.mesh)
+            tables.append(topology.nodes[topology.leaders == np.arange(len(topology.leaders))])
+        return sum(int(_cut(self.mesh, cells, self.box).sum()) for cells in tables)
+
+    def _whole_cells(self, dimension: int, first: Mapping[str, int]) -> list[Patch]:
+        return [
+            Patch(CELL_TYPES[name], self.mesh.cells[name][rows], first[name] + rows, np.zeros(len(rows), dtype=bool))
+            for name, rows in self.rows(dimension).items()
+        ]
+
+    def _clipped(self, patches: list[Patch]) -> list[Patch]:
+        if self.box is not None:
+            patches = [_clip(self.mesh, patch, self.box) for patch in patches]
+        return [patch for patch in patches if len(patch.nodes)]
 
 
 def select_groups(mesh: Mesh, names: Sequence[str | int], points: Mapping[str, int] | None = None) -> Selection:
@@ -132,14 +196,27 @@ def nodes_at(mesh: Mesh, point: Sequence[float], usable: Bools) -> Ints:
     return np.flatnonzero(distance <= distance[nearest] + 1e-12 * mesh.size)
 
 
+def _without_owner(cell_type: str, cells: Ints) -> list[Patch]:
+    count = len(cells)
+    return [Patch(CELL_TYPES[cell_type], cells, np.full(count, -1), np.ones(count, dtype=bool))] if count else []
+
+
+def _shells(mesh: Mesh) -> list[Ints]:
+    """The surface cells, by type, without those that only mark the faces of a solid."""
+    if mesh.dimension < 3:
+        return list(mesh.blocks(2).values())
+    topology = volume_topology_of(mesh)
+    return [cells[topology.find(CELL_TYPES[name], cells) < 0] for name, cells in mesh.blocks(2).items()]
+
+
 def _within(mesh: Mesh, box: Floats) -> Bools:
     below, above = _beyond(mesh, box)
     return (below | above) == 0
 
 
-def _beyond(mesh: Mesh, box: Floats) -> tuple[Ints, Ints]:
+def _beyond(mesh: Mesh, box: Floats, tolerance: float = TOLERANCE) -> tuple[Ints, Ints]:
     """For each node, one bit per axis on which it lies below the box, and one per axis on which it lies above."""
-    slack = TOLERANCE * mesh.size
+    slack = tolerance * mesh.size
     below, above = np.zeros((2, len(mesh.points)), dtype=np.uint8)
     for axis in np.flatnonzero(np.isfinite(box).any(axis=1)):
         below |= (mesh.points[:, axis] < box[axis, 0] - slack).view(np.uint8) << np.uint8(axis)
@@ -157,6 +234,16 @@ def _meets(mesh: Mesh, cells: Ints, box: Floats) -> Bools:
         all_below, all_above = all_below & below[nodes], all_above & above[nodes]
         off |= below[nodes] | above[nodes]
     return (all_below | all_above | (off & fixed)) == 0
+
+
+def _cut(mesh: Mesh, cells: Ints, box: Floats) -> Bools:
+    """Cells that lie partly within a box and partly outside. One that only touches it is outside."""
+    cells = cells[_meets(mesh, cells, box)]
+    cells = np.where(cells < 0, cells[:, :1], cells)
+    beyond = [np.bitwise_or.reduce(bits[cells], axis=1) for bits in _beyond(mesh, box)]
+    never_inside = [np.bitwise_and.reduce(bits[cells], axis=1) for bits in _beyond(mesh, box, -TOLERANCE)]
+    touching = (beyond[0] & never_inside[0]) | (beyond[1] & never_inside[1])
+    return ((beyond[0] | beyond[1]) != 0) & (touching == 0)
 
 
 def _clip(mesh: Mesh, patch: Patch, box: Floats) -> Patch:

@@ -13,11 +13,12 @@ _DEGREE_IN_SPACE = 10  # there the area element is a root, which no rule integra
 
 
 def mesh_summary(mesh: Mesh) -> dict[str, Any]:
-    """Counts, area, groups, bounds, repairs and warnings, ready to be written as JSON."""
+    """Counts, area, volume, groups, bounds, repairs and warnings, ready to be written as JSON."""
     return {
         "nodes": len(mesh.points),
         "cells": {name: len(cells) for name, cells in mesh.cells.items()},
         "area": _area(mesh),
+        "volume": _volume(mesh),
         "groups": {
             name: {
                 "dimension": group.dimension,
@@ -30,6 +31,21 @@ def mesh_summary(mesh: Mesh) -> dict[str, Any]:
         "repairs": list(mesh.repairs),
         "warnings": list(mesh.warnings),
     }
+
+
+def _volume(mesh: Mesh) -> float:
+    """The volume of all volume cells, with their curved geometry."""
+    volume = 0.0
+    coordinates = np.ascontiguousarray(mesh.points.T)
+    for name, cells in mesh.blocks(3).items():
+        cell_type = CELL_TYPES[name]
+        rule = gauss_rule(cell_type.shape, 3 * cell_type.order - 1)
+        derivatives = cell_type.derivatives(rule.points)
+        for at in range(0, len(cells), _CHUNK):
+            nodes = coordinates.take(cells[at : at + _CHUNK].T, axis=1)
+            a, b, c = (derivatives[:, axis] @ (nodes - nodes[:, :1]) for axis in range(3))
+            volume += float((rule.weights @ (a * np.cross(b, c, axis=0)).sum(axis=0)).sum())
+    return volume
 
 
 def _area(mesh: Mesh) -> float:

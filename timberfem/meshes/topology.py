@@ -1,4 +1,4 @@
-"""How the surface cells of a mesh meet, as a table of half-edges."""
+"""How cells meet: what all dimensions have in common, and the half-edges of surface cells."""
 
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -7,85 +7,123 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from timberfem.arrays import Ints
+from timberfem.arrays import Bools, Ints
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Mesh
 
 
-class Topology:
-    """Surface cells are counted through their blocks. Each has a half-edge per side, with the cell on its left."""
+class CellCount:
+    """The cells of one dimension, counted through their blocks."""
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.blocks = mesh.blocks(2)
+    def __init__(self, mesh: Mesh, dimension: int) -> None:
+        self.blocks = mesh.blocks(dimension)
         ends = np.cumsum([0, *map(len, self.blocks.values())])
         self.first_cell = dict(zip(self.blocks, ends.tolist(), strict=False))
         self.cell_count = int(ends[-1])
-        self._node_count = len(mesh.points)
+        self.node_count = len(mesh.points)
+
+    def cell_at(self, cell: int) -> tuple[str, int]:
+        """The type and the row in its block of a cell."""
+        name = next(name for name, first in reversed(self.first_cell.items()) if first <= cell)
+        return name, int(cell) - self.first_cell[name]
+
+    def edge_table(self) -> tuple[Ints, Ints]:
+        """The nodes [edge, (start, end, middle or -1)] of the edges of every cell in turn, and their cells."""
         sides, owners = [np.empty((0, 3), dtype=np.int64)], [np.empty(0, dtype=np.int64)]
         for name, cells in self.blocks.items():
-            facets = np.array(CELL_TYPES[name].facets)
-            nodes = np.full((len(cells) * len(facets), 3), -1)
-            nodes[:, : facets.shape[1]] = cells[:, facets.ravel()].reshape(len(nodes), -1)
+            edges = np.array(CELL_TYPES[name].edges)
+            nodes = np.full((len(cells) * len(edges), 3), -1)
+            nodes[:, : edges.shape[1]] = cells[:, edges.ravel()].reshape(len(nodes), -1)
             sides.append(nodes)
-            owners.append(np.repeat(self.first_cell[name] + np.arange(len(cells)), len(facets)))
-        self.nodes = np.concatenate(sides)  # [half-edge, (start, end, middle or -1)]
-        self.owners = np.concatenate(owners)
-        keys = self._key(self.nodes)
+            owners.append(np.repeat(self.first_cell[name] + np.arange(len(cells)), len(edges)))
+        return np.concatenate(sides), np.concatenate(owners)
+
+    def edge_keys(self, lines: Ints) -> Ints:
+        """One number for each pair of end nodes, whichever way the line runs."""
+        return np.minimum(lines[:, 0], lines[:, 1]) * self.node_count + np.maximum(lines[:, 0], lines[:, 1])
+
+
+class Sides(CellCount):
+    """Cells with a table of their sides, in which a side appears once for each cell that has it."""
+
+    nodes: Ints  # [side, node or -1]
+    owners: Ints
+    twins: Ints  # the same side seen from a neighbour, or -1 on the boundary; three or more form a ring
+    leaders: Ints  # one and the same of the twins, to stand for them all
+
+    @cached_property
+    def bodies(self) -> Ints:
+        """The body that each cell belongs to. Cells that share a side cannot turn against each other."""
+        led = np.flatnonzero(self.leaders != np.arange(len(self.leaders)))
+        return components(self.cell_count, self.owners[led], self.owners[self.leaders[led]])
+
+    def inner_nodes(self, cells: Ints) -> Bools:
+        """Which nodes of the mesh do not lie on the border of some cells."""
+        mine = np.zeros(self.cell_count, dtype=bool)
+        mine[cells] = True
+        own = mine[self.owners]
+        alone = np.bincount(self.leaders[own], minlength=len(own))[self.leaders] == 1
+        inner = np.ones(self.node_count + 1, dtype=bool)
+        inner[self.nodes[own & alone]] = False
+        return inner[:-1]
+
+    def _link(self, order: Ints, joined: Bools) -> None:
+        """Set twins and leaders from the sides in some order, and whether each is the same as the next."""
+        last = np.flatnonzero(~np.append(joined, False)[: len(order)])
+        counts = np.diff(last, prepend=-1)
+        following = np.roll(order, -1)
+        following[last] = np.where(counts > 1, order[last + 1 - counts], -1)
+        self.twins, self.leaders = np.empty_like(order), np.empty_like(order)
+        self.twins[order], self.leaders[order] = following, np.repeat(order[last], counts)
+
+
+class Topology(Sides):
+    """Surface cells. Each has a half-edge (start, end, middle or -1) per side, with the cell on its left.
+
+    In space, twins may run the same way, and more than two cells may share an edge.
+    """
+
+    def __init__(self, mesh: Mesh) -> None:
+        super().__init__(mesh, 2)
+        self.nodes, self.owners = self.edge_table()
+        keys = self.edge_keys(self.nodes)
         self._order = np.argsort(keys, kind="stable")
         self._keys = keys[self._order]
-        self.twins = self._twins()  # the same edge seen from the neighbour; -1 on the boundary
+        if (self._keys[2:] == self._keys[:-2]).any():
+            self._order = np.lexsort((self.nodes[:, 2], keys))
+        middles = self.nodes[self._order, 2]
+        joined = self._keys[1:] == self._keys[:-1]
+        joined &= (middles[1:] == middles[:-1]) | (np.minimum(middles[1:], middles[:-1]) < 0)
+        joined &= (self.nodes[:, 0] != self.nodes[:, 1])[self._order[1:]]  # a collapsed side joins nothing
+        self._link(self._order, joined)
 
     def find(self, lines: Ints) -> Ints:
         """A half-edge for each line cell, or -1 where the line is no edge of a surface cell."""
         if not len(self._keys):
             return np.full(len(lines), -1)
-        keys = self._key(lines)
-        at = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        found = np.where(self._keys[at] == keys, self._order[at], -1)
+        keys = self.edge_keys(lines)
+        first, stop = np.searchsorted(self._keys, keys), np.searchsorted(self._keys, keys, side="right")
+        found = np.where(stop > first, self._order.take(first, mode="clip"), -1)
         if lines.shape[1] == 3:  # the two faces of a slit that is one edge long differ in their middle node only
-            other = self._order[np.minimum(at + 1, len(self._keys) - 1)]
-            found = np.where((found >= 0) & (self.nodes[other, 2] == lines[:, 2]), other, found)
+            for step in range(1, int((stop - first).max(initial=0))):
+                other = self._order.take(first + step, mode="clip")
+                found = np.where((first + step < stop) & (self.nodes[other, 2] == lines[:, 2]), other, found)
         return found
 
     def edges(self, half_edges: Ints) -> list[Patch]:
         """Half-edges as patches of lines."""
-        curved = self.nodes[half_edges, 2] >= 0
-        chosen = {"line": half_edges[~curved], "line3": half_edges[curved]}
-        return [
-            Patch(
-                CELL_TYPES[name],
-                self.nodes[rows, : len(CELL_TYPES[name].nodes)],
-                self.owners[rows],
-                self.twins[rows] < 0,
-            )
-            for name, rows in chosen.items()
-            if len(rows)
-        ]
+        return line_patches(self.nodes[half_edges], self.owners[half_edges], self.twins[half_edges] < 0)
 
-    def cell_at(self, cell: int) -> tuple[str, int]:
-        """The type and the row in its block of a surface cell."""
-        name = next(name for name, first in reversed(self.first_cell.items()) if first <= cell)
-        return name, int(cell) - self.first_cell[name]
 
-    @cached_property
-    def bodies(self) -> Ints:
-        """The body that each surface cell belongs to. Cells that share an edge cannot turn against each other."""
-        inner = np.flatnonzero(self.twins > np.arange(len(self.twins)))
-        return components(self.cell_count, self.owners[inner], self.owners[self.twins[inner]])
-
-    def _key(self, lines: Ints) -> Ints:
-        return np.minimum(lines[:, 0], lines[:, 1]) * self._node_count + np.maximum(lines[:, 0], lines[:, 1])
-
-    def _twins(self) -> Ints:
-        same = np.flatnonzero(self._keys[1:] == self._keys[:-1])
-        a, b = self._order[same], self._order[same + 1]
-        middles = self.nodes[a, 2], self.nodes[b, 2]
-        joined = (middles[0] == middles[1]) | (np.minimum(*middles) < 0)
-        joined &= self.nodes[a, 0] != self.nodes[a, 1]  # the collapsed side of a quadrilateral joins nothing
-        twins = np.full(len(self.nodes), -1)
-        twins[a[joined]], twins[b[joined]] = b[joined], a[joined]
-        return twins
+def line_patches(nodes: Ints, owners: Ints, on_boundary: Bools) -> list[Patch]:
+    """Edges [edge, (start, end, middle or -1)] as a patch of straight and one of curved lines."""
+    curved = nodes[:, 2] >= 0
+    return [
+        Patch(CELL_TYPES[name], nodes[rows, : len(CELL_TYPES[name].nodes)], owners[rows], on_boundary[rows])
+        for name, rows in (("line", ~curved), ("line3", curved))
+        if rows.any()
+    ]
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:

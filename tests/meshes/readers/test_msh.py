@@ -206,7 +206,7 @@ def test_big_endian_with_several_elements_under_one_header(tmp_path):
         ("10 20 40 50", "10 20 40", "element 13 has the wrong number of nodes"),
         ("10 20 40 50", "10 20 50 40", "cell 13 .* folded"),
         ("13 3 2 2", "13 3 2 -", "'-' where a whole number belongs"),
-        ("13 3", "13 4", "1 cell of type tetra"),
+        ("13 3", "13 26", "1 cell of type line4"),
         ("2.2 0 8", "3 0 8", "version 3.0 is not supported"),
         (SMALL, "", "empty"),
         (SMALL, '(0 "a mesh for a flow solver")', "not a gmsh mesh"),
