@@ -86,9 +86,9 @@ class Notch(Meshed, TimberDetail):
             notes.assume("crack_length", crack_length, "mm", "net_depth / 20, Vogl 2023")
         forces = {"shear": self.shear, "moment": self._moment, "axial_force": self.axial_force}
         submodel = Submodel(self.width, self.depth, self.net_depth, crack_length, material, **forces)
-        # 1.6³ would be 4.1; cell counts are whole numbers, so a step can gain less.
+        # 1.6³ would be 4.1; cell counts are whole numbers, so a step gains about 3, and at worst 2.
         refinement = Refinement(
-            submodel.at_level, lambda results: [results.cases.main.cracks[CRACK].load_factor], gain=3.2
+            submodel.at_level, lambda results: [results.cases.main.cracks[CRACK].load_factor], gain=2.6
         )
         solved = refinement.solve(self, submodel.model, notes)
         crack = solved.results.cases.main.cracks[CRACK]

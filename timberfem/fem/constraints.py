@@ -15,6 +15,7 @@ from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import RX, SLOTS
 
 _NEGLIGIBLE = 1e-9  # a coefficient below this, in an equation whose largest was 1, is what cancellation has left
+_REPEATED = 1e-6  # an equation with no more than this left follows from others, within single-precision coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Constraints:
     def contradiction(self, values: Floats) -> tuple[int, int] | None:
         """Two equations whose values cannot both be met, if there are any."""
         misfit = np.abs(self._conditions @ values)
-        if not (misfit > 1e-8 * np.abs(values).max(initial=0)).any():
+        if not (misfit > 10 * _REPEATED * np.abs(values).max(initial=0)).any():
             return None
         worst = int(misfit.argmax())
         weights = np.abs(self._conditions[[worst]].toarray()[0])
@@ -116,7 +117,7 @@ def _eliminate(
     while len(numbers):
         remaining.data[(remaining.indices < width) & (np.abs(remaining.data) < _NEGLIGIBLE)] = 0
         remaining.eliminate_zeros()
-        empty = _largest(remaining, width) == 0
+        empty = _largest(remaining, width) < _REPEATED
         if empty.any():
             dropped.append(numbers[empty])
             conditions.append(remaining[empty])

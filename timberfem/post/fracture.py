@@ -21,6 +21,9 @@ State = Literal["open", "partly closed", "closed"]
 
 _TOUCHING = 1e-3  # faces count as touching if contact between them takes more than this share of the released work
 _CLOSED = 0.02  # and as closed if then less than this share of it comes from opening
+# A crack acts as if shorter by about this part of the edge at each tip, by the edge's order; fitted to a centre crack.
+_LOST_AT_TIP = {1: 1.0, 2: 0.3}
+_HELD = 1e-20  # of the largest flexibility: a jump with less cannot occur
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +35,18 @@ class CrackLine:
     tips: Ints
     length: float
     area: float
+    shortfall: float  # roughly the share of the released work that the cells at its tips are too stiff to give
 
 
 def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> CrackLine:
     """`thickness` is that of each surface cell; where the two sides differ, the thinner one cracks."""
-    pairs, normals, length, area = [], [], 0.0, 0.0
+    pairs, normals, length, area, lost = [], [], 0.0, 0.0, 0.0
     for face in faces:
         cell_type = face.left.cell_type
         lengths = integration_points(points, face.left).weights.sum(axis=1)
         length += lengths.sum()
         area += lengths @ np.minimum(thickness[face.left.owners], thickness[face.right.owners])
+        lost += _LOST_AT_TIP[cell_type.order] * lengths @ (face.left.nodes == face.right.nodes).sum(axis=1)
         tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ points[face.left.nodes, :2]
         normals.append(right_of(tangents / np.linalg.norm(tangents, axis=2, keepdims=True)).reshape(-1, 2))
         pairs.append(np.stack([face.left.nodes.ravel(), face.right.nodes.ravel()], axis=1))
@@ -52,7 +57,7 @@ def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> Cra
     summed = np.zeros((len(distinct), 2))
     np.add.at(summed, index.ravel(), normal[split])
     summed /= np.linalg.norm(summed, axis=1, keepdims=True)
-    return CrackLine(distinct, summed, np.unique(every[~split, 0]), float(length), float(area))
+    return CrackLine(distinct, summed, np.unique(every[~split, 0]), float(length), float(area), float(lost / length))
 
 
 def jump_operator(lines: Sequence[CrackLine], slot_count: int) -> sparse.csr_array:
@@ -88,6 +93,12 @@ class CrackFaces:
         self._in_contact = self._is_opening & np.array(contact)[self._crack]
         inverse_root = _roots(flexibility)[1]
         self._stiffness = inverse_root.T @ inverse_root
+
+    def held_shut(self) -> list[Bools]:
+        """For each crack, the pairs that supports or ties keep from opening."""
+        diagonal = np.diag(self._flexibility)
+        held = diagonal <= _HELD * diagonal.max()
+        return [held[self._is_opening & (self._crack == crack)] for crack in range(len(self._areas))]
 
     def contact_forces(self, jumps: Floats) -> Floats:
         """The forces that keep the faces apart where a crack has contact, for the jumps that they have without."""
@@ -133,7 +144,7 @@ class CrackFaces:
 def _roots(flexibility: Floats) -> tuple[Floats, Floats]:
     """R and S with R' R = F and S' S its inverse, leaving out the jumps that supports or ties hold shut."""
     diagonal = np.diag(flexibility)
-    scale = np.sqrt(np.where(diagonal > 1e-20 * diagonal.max(), diagonal, np.inf))
+    scale = np.sqrt(np.where(diagonal > _HELD * diagonal.max(), diagonal, np.inf))
     values, vectors = np.linalg.eigh(flexibility / scale / scale[:, None])
     kept = values > 1e-13 * values[-1]
     roots, vectors = np.sqrt(values[kept])[:, None], vectors.T[kept]
@@ -141,7 +152,7 @@ def _roots(flexibility: Floats) -> tuple[Floats, Floats]:
 
 
 def load_factor_beside(exposure: Callable[[float], float]) -> float | None:
-    """The factor on the loads at which a crack's exposure reaches 1, where free strains make the two nonlinear."""
+    """A factor on the loads at which a crack's exposure reaches 1, where free strains make the two nonlinear."""
     if exposure(0) >= 1:
         return 0.0
     low, high = 0.0, 1.0

@@ -1,7 +1,7 @@
 """Release rates and load factors of a model's cracks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,8 @@ from timberfem.model.building.structure import Structure
 from timberfem.post.fracture import CrackFaces, Release, jump_operator, load_factor_beside
 from timberfem.solvers.linear import Actions, LinearSystem, Solution
 
+_COARSE = 0.04  # a shortfall of the release rates that is worth a warning
+
 
 class CrackAnalysis:
     def __init__(self, structure: Structure, cracks: Sequence[OpenCrack], system: LinearSystem) -> None:
@@ -20,6 +22,18 @@ class CrackAnalysis:
         lines = [crack.line for crack in cracks]
         self.jumps = jump_operator(lines, len(structure.active))
         self.faces = CrackFaces(lines, [crack.definition.contact for crack in cracks], system.flexibility(self.jumps))
+        for crack, shut in zip(cracks, self.faces.held_shut(), strict=True):
+            if crack.line.shortfall > _COARSE:
+                structure.notes.warn(
+                    f"the cells at the tips of crack {crack.definition.name!r} are so large that its release rates are "
+                    f"too low by roughly {100 * min(crack.line.shortfall, 0.5):.0f} %, which is unsafe. Refine the mesh "
+                    "towards its ends"
+                )
+            if shut.any():
+                structure.notes.warn(
+                    f"a support or rigid part holds both faces of crack {crack.definition.name!r} at "
+                    f"{structure.node_text(crack.line.pairs[shut.argmax(), 0])}, so it cannot open there"
+                )
 
     def evaluate(self, case: str, actions: Actions, solution: Solution) -> tuple[dict[str, Any], Floats]:
         """The results of each crack, and the forces on the slots from contact between their faces."""
@@ -55,9 +69,7 @@ class CrackAnalysis:
             if held is None:
                 factor = 1 / math.sqrt(_exposure(crack, release)) if release.total else None
             elif actions.forces.any() or actions.imposed.any():
-                factor = load_factor_beside(
-                    lambda f: _exposure(crack, self.faces.releases(held + f * (jumps - held))[index])
-                )
+                factor = _first_failure(crack, lambda f: self.faces.releases(held + f * (jumps - held))[index])
             else:
                 factor = 0.0 if _exposure(crack, release) >= 1 else None
         except KeyError as missing:
@@ -80,6 +92,16 @@ class CrackAnalysis:
         self.structure.notes.warn(
             f"crack {crack.definition.name!r} is {release.state} in the case {case!r}. {treatment}{toughness}"
         )
+
+
+def _first_failure(crack: OpenCrack, release_at: Callable[[float], Release]) -> float | None:
+    """The least load factor that fails. Loads that end up closing a crack may pass GIc while it is still open."""
+    factor = load_factor_beside(lambda f: _exposure(crack, release_at(f)))
+    if factor and release_at(factor).state == "closed" and release_at(0).state != "closed":
+        earlier = load_factor_beside(lambda f: _exposure(crack, replace(release_at(f), state="open")))
+        if earlier is not None and release_at(earlier).state != "closed":
+            return min(earlier, factor)
+    return factor
 
 
 def _exposure(crack: OpenCrack, release: Release) -> float:
