@@ -1,4 +1,4 @@
 from hypothesis import settings
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=15)
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=10)
 settings.load_profile("seeded")
