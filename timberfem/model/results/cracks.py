@@ -26,8 +26,8 @@ class CrackAnalysis:
             if crack.line.shortfall > _COARSE:
                 structure.notes.warn(
                     f"the cells at the tips of crack {crack.definition.name!r} are so large that its release rates are "
-                    f"too low by roughly {100 * min(crack.line.shortfall, 0.5):.0f} %, which is unsafe. Refine the mesh "
-                    "towards its ends"
+                    f"too low by roughly {100 * min(crack.line.shortfall, 0.5):.0f} %, which is unsafe. "
+                    "Refine the mesh towards its ends"
                 )
             if shut.any():
                 structure.notes.warn(
