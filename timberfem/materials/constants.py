@@ -27,7 +27,7 @@ class Constants:
         return key in self._lookup.given
 
     def get(self, key: str) -> float | None:
-        """The value, or None if neither the user, the grade nor a default has it."""
+        """The value, or None if neither the user, the grade nor a default has it. Of a pair, the first."""
         found = self._lookup.find(key)
         if found is None:
             return None
@@ -46,6 +46,15 @@ class Constants:
             raise InputError(f"{self.label} has E but no nu (Poisson's ratio), which is needed for {purpose}. Give nu")
         lack = f"{self.label} has no {key} ({PROPERTIES[key].meaning}), which is needed for {purpose}"
         raise InputError(f"{lack}. {self._remedy(key)}")
+
+    def pair(self, key: str, purpose: str = "a solid") -> tuple[float, float]:
+        """Like `need`, for the second and the third material axis. A single value holds for both."""
+        first = self.need(key, purpose)
+        return first, self._lookup.third_axis.get(key, first)
+
+    def is_pair(self, key: str) -> bool:
+        """Whether the user gave the third axis a value of its own."""
+        return key in self._lookup.third_axis
 
     def warn(self, message: str) -> None:
         """Add a warning about this material to the notes."""

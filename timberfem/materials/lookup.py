@@ -25,6 +25,7 @@ class Lookup:
 
     given: Mapping[str, float]
     grade: Grade | None
+    third_axis: Mapping[str, float]  # the second value of each pair, whose first is in `given`
 
     @property
     def isotropic(self) -> bool:
@@ -42,6 +43,11 @@ class Lookup:
     def value(self, key: str) -> float | None:
         found = self.find(key)
         return None if found is None else found.value
+
+    def pair(self, key: str) -> tuple[float, float] | None:
+        """The values for the second and the third axis."""
+        first = self.value(key)
+        return None if first is None else (first, self.third_axis.get(key, first))
 
     def _isotropic(self, key: str) -> Found | None:
         E, nu = self.given["E"], self.given.get("nu")
@@ -72,8 +78,8 @@ class Lookup:
         return Found(entry.value, ", ".join(filter(None, parts)), warning)
 
     def _derived(self, key: str) -> Found | None:
-        if key == "G_rolling" and (G := self.value("G")):
-            return Found(G / 10, "derived as G / 10")
+        if key == "G_rolling" and (pair := self.pair("G")):
+            return Found(min(pair) / 10, "derived as G / 10" + ", from the smaller G" * (pair[0] != pair[1]))
         if self.grade is None or self.grade.product != "solid":
             return None
         if key == "G_05" and self.grade.softwood and (G := self.value("G")):

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, PlainValidator, TypeAdapter, field_validator, model_validator
 
 from timberfem.errors import InputError
 from timberfem.inputs import units
-from timberfem.inputs.definition import Fraction, Input, Measured, Number, PositiveStress
+from timberfem.inputs.definition import Fraction, Input, Measured, Number, PositiveStress, Stress
 from timberfem.materials import admissibility
 from timberfem.materials.grades import find_grade
 from timberfem.materials.lookup import Lookup
@@ -23,9 +23,28 @@ def _not_per_cent(value: float) -> float:
     return value
 
 
+def _one_or_pair(kind: Any) -> PlainValidator:
+    """One value for both directions across the grain, or one for the second and one for the third axis."""
+    lazily = ConfigDict(defer_build=True)
+    one: TypeAdapter[float] = TypeAdapter(kind, config=lazily)
+    pair: TypeAdapter[tuple[float, float]] = TypeAdapter(tuple[kind, kind], config=lazily)
+
+    def validate(value: Any) -> float | tuple[float, float]:
+        if not isinstance(value, list | tuple):
+            return one.validate_python(value)
+        if len(value) != 2:
+            raise ValueError(f"must be one value, or a pair for the second and the third axis, got {value!r:.80}")
+        return pair.validate_python(value)
+
+    return PlainValidator(validate)
+
+
 Density = Annotated[float, Measured(units.DENSITY), Field(gt=0)]
 FractureEnergy = Annotated[float, Measured(units.FRACTURE_ENERGY), Field(gt=0)]
 Shrinkage = Annotated[Fraction, Field(ge=0), AfterValidator(_not_per_cent)]
+CrossModuli = Annotated[Stress | tuple[Stress, Stress], _one_or_pair(Annotated[Stress, Field(ge=0)])]
+ShearModuli = Annotated[Stress | tuple[Stress, Stress], _one_or_pair(PositiveStress)]
+CrossShrinkage = Annotated[Fraction | tuple[Fraction, Fraction], _one_or_pair(Shrinkage)]
 
 _TIMBER_ONLY = ("grade", "E0", "E90", "G", "G_rolling", "nu_cross")
 
@@ -45,11 +64,15 @@ class Material(Input):
         "under stress along it), by default 0.4.",
     )
     E0: PositiveStress | None = Field(None, description="Modulus along the grain.")
-    E90: PositiveStress | None = Field(None, description="Modulus across the grain.")
-    G: PositiveStress | None = Field(None, description="Shear modulus in the planes that contain the grain.")
+    E90: CrossModuli | None = Field(
+        None, description="Modulus across the grain, or a pair for the second and third axis. A layer may have 0."
+    )
+    G: ShearModuli | None = Field(
+        None, description="Shear modulus in the planes that contain the grain, or a pair for the planes 12 and 13."
+    )
     G_rolling: PositiveStress | None = Field(None, description="Rolling shear modulus; else the grade's, or G / 10.")
     nu_cross: Annotated[Number, Field(gt=-1, lt=1)] | None = Field(
-        None, description="Poisson's ratio between the two directions across the grain, by default 0.4."
+        None, description="Poisson's ratio between the two directions across the grain (nu_23), by default 0.4."
     )
     density: Density | None = Field(None, description="Mean density.")
     GIc: FractureEnergy | None = Field(None, description="Fracture energy in opening (mode I). No grade has one.")
@@ -64,8 +87,8 @@ class Material(Input):
     shrinkage_0: Shrinkage | None = Field(
         None, description="Strain along the grain per point of moisture; for softwood 0.0001, or '0.01 %'."
     )
-    shrinkage_90: Shrinkage | None = Field(
-        None, description="Strain across the grain per point of moisture; for softwood 0.0025, or '0.25 %'."
+    shrinkage_90: CrossShrinkage | None = Field(
+        None, description="Strain across the grain per point of moisture, or a pair; for softwood 0.0025, or '0.25 %'."
     )
 
     @model_validator(mode="before")
@@ -104,11 +127,16 @@ class Material(Input):
 def lookup_of(material: Material) -> Lookup:
     """The material's own numbers in front of those of its grade."""
     given = {key: value for key, value in material if key in PROPERTIES and value is not None}
-    return Lookup(given, None if material.grade is None else find_grade(material.grade))
+    pairs = {key: value for key, value in given.items() if isinstance(value, tuple)}
+    return Lookup(
+        given | {key: pair[0] for key, pair in pairs.items()},
+        None if material.grade is None else find_grade(material.grade),
+        {key: pair[1] for key, pair in pairs.items()},
+    )
 
 
 def _elastic_fault(lookup: Lookup) -> str | None:
-    E0, E90, nu = (lookup.value(key) for key in ("E0", "E90", "nu"))
+    E0, E90, nu = lookup.value("E0"), lookup.pair("E90"), lookup.value("nu")
     if E0 is None or E90 is None or nu is None:
         return None
     if lookup.isotropic:
@@ -116,4 +144,4 @@ def _elastic_fault(lookup: Lookup) -> str | None:
     if "nu_cross" in lookup.given:
         return admissibility.solid_fault(E0, E90, nu, lookup.given["nu_cross"])
     # Plane stress does without nu_cross, so its default is checked only where it is used.
-    return admissibility.plane_fault(E0, E90, nu)
+    return admissibility.plane_fault(E0, max(E90), nu)

@@ -17,7 +17,7 @@ _CROSS_LAYERED = 0.2  # E90/E0 from which a small major ratio is real, as in ply
 
 def doubts(lookup: Lookup) -> Iterator[str]:
     """One message for each suspicious value that the user gave."""
-    for key, value in lookup.given.items():
+    for key, value in (*lookup.given.items(), *lookup.third_axis.items()):
         if reason := _unit_doubt(key, value, lookup.isotropic):
             yield f"{key} = {value:g} {PROPERTIES[key].unit}".rstrip() + f" {reason}"
     if not lookup.isotropic:
@@ -28,7 +28,7 @@ def _unit_doubt(key: str, value: float, isotropic: bool) -> str | None:
     modulus = key in _LEAST_MODULUS
     if (modulus and value > _MOST_MODULUS) or (key.startswith("f_") and value > _MOST_STRENGTH):
         return f"is very high. If it is in Pa, write '{value:g} Pa'"
-    if modulus and value < _LEAST_MODULUS[key]:
+    if modulus and 0 < value < _LEAST_MODULUS[key]:
         return f"is very low. If it is in another unit, say so: '{value:g} GPa' or '{value:g} kN/cm2'"
     if key == "density" and value < _LEAST_DENSITY:
         return "is very low. Is it in another unit? Softwood has about 420 kg/m³"
@@ -40,7 +40,7 @@ def _unit_doubt(key: str, value: float, isotropic: bool) -> str | None:
 
 
 def _timber_doubts(lookup: Lookup) -> Iterator[str]:
-    E0, E90, nu = lookup.value("E0"), lookup.value("E90"), lookup.given.get("nu")
+    E0, E90, nu = lookup.value("E0"), max(lookup.pair("E90") or [0]), lookup.given.get("nu")
     if E0 and E90 and E90 > E0:
         yield f"E90 = {E90:g} MPa is larger than E0 = {E0:g} MPa. E0 is the modulus along the grain: are they swapped?"
     if nu is None:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints
+from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
+from timberfem.meshes.volume_topology import volume_topology_of
 
 _CORNER = np.radians(25)  # a boundary that turns by less stands for a smooth curve
 
@@ -29,6 +31,53 @@ class Boundary:
         """Where a held stretch of the boundary ends. Rollers that end at a convex corner leave the stress finite."""
         arriving, leaving = (np.isin(edges[:, :2], held).all(axis=1) for edges in (self.arriving, self.leaving))
         return self.nodes[(arriving != leaving) & (clamped | (self.turns < _CORNER))]
+
+
+class SolidBoundary:
+    """The edges on the surface of a solid, each with the two faces that meet there."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        topology = volume_topology_of(mesh)
+        self._node_count = len(mesh.points)
+        sides = [_side(mesh.points, patch, edge) for patch in topology.outer_faces for edge in patch.cell_type.facets]
+        edges, faces, normals = (np.concatenate(column) for column in zip(*sides, strict=True))
+        keys = topology.edge_keys(edges)
+        order = np.lexsort((edges[:, 2], keys))
+        order = order[edges[order, 0] != edges[order, 1]]
+        same = (np.diff(keys[order]) == 0) & ((np.diff(edges[order, 2]) == 0) | (edges[order[:-1], 2] < 0))
+        one, other = order[:-1][same], order[1:][same]
+        self.edges = edges[one]  # [edge, (start, end, middle or -1)]
+        self._faces = faces[one], faces[other]  # their corners
+        along = mesh.points[self.edges[:, 1]] - mesh.points[self.edges[:, 0]]
+        sine = (np.cross(normals[one], normals[other]) * along).sum(axis=1) / np.linalg.norm(along, axis=1)
+        self.turns = np.arctan2(sine, (normals[one] * normals[other]).sum(axis=1))  # positive is convex
+        self.turns[np.isin(one, other) | np.isin(other, one)] = -np.pi  # parts that touch along an edge only
+
+    def sharp_corners(self) -> Ints:
+        """The nodes on re-entrant edges and crack fronts."""
+        return self._nodes((self.turns < -_CORNER) | (self.turns > np.pi - 1e-3))
+
+    def ends_of(self, held: Ints, clamped: bool) -> Ints:
+        """Where a held part of the surface ends. Rollers that end at a convex edge leave the stress finite."""
+        is_held = np.zeros(self._node_count, dtype=bool)
+        is_held[held[held < self._node_count]] = True
+        one, other = (is_held[corners].all(axis=1) for corners in self._faces)
+        return self._nodes((one != other) & (clamped | (self.turns < _CORNER)))
+
+    def _nodes(self, marked: Bools) -> Ints:
+        nodes = np.unique(self.edges[marked])
+        return nodes[nodes >= 0]
+
+
+def _side(points: Floats, faces: Patch, edge: tuple[int, ...]) -> tuple[Ints, Ints, Floats]:
+    """One edge of some faces: its three nodes, four corners of the faces, and their normals at its middle."""
+    kind = faces.cell_type
+    middle = kind.reference_nodes[list(edge[:2])].mean(axis=0)
+    local = middle + 1e-6 * (kind.centre - middle)  # a quarter-point face has no normal on the front itself
+    tangents = kind.derivatives(local[None])[0] @ (points[faces.nodes] - points[faces.nodes[:, :1]])
+    nodes = np.full((len(tangents), 3), -1)
+    nodes[:, : len(edge)] = faces.nodes[:, edge]
+    return nodes, faces.nodes[:, np.arange(4) % kind.corners], np.cross(tangents[:, 0], tangents[:, 1])
 
 
 def _tangents(points: Floats, edges: Ints) -> Floats:
