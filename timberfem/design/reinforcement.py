@@ -21,7 +21,7 @@ from timberfem.design.rod_bond import (
     limit_slip,
     mean_withdrawal,
 )
-from timberfem.design.smeared_rods import Rods, capacity_gain, retrofit_gain, shared_stresses, smeared_stiffness
+from timberfem.design.smeared_rods import Rods, capacity_gain, shared_stresses, smeared_stiffness
 
 __all__ = [
     "Rods",
@@ -39,7 +39,6 @@ __all__ = [
     "prestress_loss",
     "pulled_rod",
     "restrained_shrinkage",
-    "retrofit_gain",
     "shared_stresses",
     "smeared_stiffness",
 ]

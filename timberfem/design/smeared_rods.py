@@ -25,8 +25,7 @@ _arguments = Arguments(
     gamma=Kind(above=0, most=1),
     relaxation=Kind(units.FRACTION, least=0, most=1),
     shear_sign=Kind(),
-    eta_tau=Kind(least=1),
-    **dict.fromkeys(("earlier_load", "later_load"), Kind(least=0)),
+    earlier_share=Kind(units.FRACTION, least=0, most=1),
 )
 
 
@@ -108,29 +107,22 @@ def capacity_gain(
     f_v: ArrayLike = 4.75,
     shear_sign: ArrayLike = 1,
     relaxation: ArrayLike = 0.0,
+    earlier_share: ArrayLike = 0.0,
 ) -> Gain:
     """The mean shear capacity over the plain timber's `f_v`, a mean strength, for a tau of this sign. No design rule.
 
     The rods take shear, and the stress across the grain that they cause at tau = f_v changes the strength by eq. 2-1.
-    `relaxation` takes that fraction off the gain from compression; it may reach a half.
+    `relaxation` takes that fraction off the gain from compression; it may reach a half. `earlier_share` is the share of
+    the load that acts already when the rods are set: they help with the rest only.
     """
-    given = _arguments(f_v=f_v, shear_sign=shear_sign, relaxation=relaxation)
+    given = _arguments(f_v=f_v, shear_sign=shear_sign, relaxation=relaxation, earlier_share=earlier_share)
     require("shear_sign", given.shear_sign, np.abs(given.shear_sign) == 1, "1 or -1")
-    shared = shared_stresses(E0=E0, E90=E90, G=G, width=width, rods=rods, tau=given.shear_sign * given.f_v)
+    later = 1 - given.earlier_share
+    shared = shared_stresses(E0=E0, E90=E90, G=G, width=width, rods=rods, tau=later * given.shear_sign * given.f_v)
+    eta_tau = given.earlier_share + later * shared.eta_tau
     change = criteria.shear_strength(sigma_90=shared.sigma_90, f_v=given.f_v) / given.f_v - 1
     interaction = 1 + change - given.relaxation * np.maximum(change, 0)
-    return Gain(result(shared.eta_tau * interaction), shared.eta_tau, result(interaction), shared.sigma_90)
-
-
-def retrofit_gain(*, eta_tau: ArrayLike, earlier_load: ArrayLike, later_load: ArrayLike) -> Result:
-    """What remains of `eta_tau` for rods set in a loaded beam: (eta_tau later + earlier) / (earlier + later).
-
-    The two loads are plain numbers in any one unit.
-    """
-    given = _arguments(eta_tau=eta_tau, earlier_load=earlier_load, later_load=later_load)
-    total = given.earlier_load + given.later_load
-    require("earlier_load + later_load", total, total > 0, "greater than 0")
-    return result((given.eta_tau * given.later_load + given.earlier_load) / total)
+    return Gain(result(eta_tau * interaction), result(eta_tau), result(interaction), shared.sigma_90)
 
 
 def _families(rods: Sequence[Rods], timber: Given) -> list[Given]:
