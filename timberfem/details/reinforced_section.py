@@ -117,7 +117,8 @@ class ReinforcedSection(TimberDetail):
                 for angle in angles
             ]
             body: dict[str, Any] = {"E0": E0, "E90": E90, "G": G, "width": self.width, "rods": rods}
-            shared = reinforcement.shared_stresses(**body | {key: later * value for key, value in applied.items()})
+            on_both: dict[str, Any] = {key: later * value for key, value in applied.items()}
+            shared = reinforcement.shared_stresses(**body, **on_both)
             gain = reinforcement.capacity_gain(
                 **body,
                 f_v=self.mean_shear_strength,
