@@ -74,5 +74,10 @@ def test_the_python_in_the_readme_prints_what_its_comments_say(capsys):
     assert [float(line) for line in capsys.readouterr().out.split()] == pytest.approx(promised, rel=1e-3)
 
 
-def test_the_readme_lists_every_page_of_the_docs():
-    assert set(re.findall(r"\(docs/([\w-]+\.md)\)", README)) == {page.name for page in (ROOT / "docs").glob("*.md")}
+def test_links_between_pages_lead_somewhere():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    targets = [
+        page.parent / name for page in pages for name in re.findall(r"\]\(([\w./-]+\.md)", page.read_text("utf-8"))
+    ]
+    assert targets
+    assert [target for target in targets if not target.is_file()] == []
