@@ -142,6 +142,18 @@ def test_cells_that_do_not_match_are_found(one, other, counts, warning):
 
 
 @pytest.mark.parametrize("name", VOLUME_TYPES)
+def test_hanging_nodes_are_found(name):
+    mesh = joined((box(name, (1, 1, 1)), 0), (box(name, (1, 3, 1)), (1, 0, 0)))
+    assert any("4 hanging nodes" in warning for warning in mesh.warnings)
+
+
+def test_hanging_nodes_are_found_in_the_plane():
+    points = [(0, 0), (1, 0), (1, 2), (0, 2), (2, 0), (2, 1), (1, 1), (2, 2)]
+    (warning,) = build_mesh(points, {"quad": [[0, 1, 2, 3], [1, 4, 5, 6], [6, 5, 7, 2]]}, {}).warnings
+    assert "1 hanging node, such as node 7 at (1, 1)" in warning
+
+
+@pytest.mark.parametrize("name", VOLUME_TYPES)
 def test_positions_select_faces_edges_and_cells(name):
     mesh = box(name, (4, 2, 2), (400.0, 100.0, 200.0))
     end, cut = position(mesh, x=0), position(mesh, x=100)

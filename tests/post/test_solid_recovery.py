@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from tests.elements.solid_problems import block_of, nodal_forces, solve
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
-from tests.support import CELLS, QUADRATIC, rectangle
+from tests.support import CELLS, QUADRATIC, mapped, rectangle
 from timberfem.elements.plane import full_rule
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
@@ -88,6 +88,17 @@ def on_surface(mesh, field):
     ((name, cells),) = mesh.blocks(2).items()
     kind = CELL_TYPES[name]
     return recovered(mesh, field(kind.functions(full_rule(kind).points) @ mesh.points[cells]))
+
+
+@pytest.mark.parametrize("cells", ["quad", "quad8", "quad9"])
+def test_bending_stress_in_long_plane_cells_that_follow_an_arch(cells):
+    def bending(at):
+        return (at[..., 1:2] / 30 - 1) * np.cos(3 * at[..., :1])
+
+    flat, kind = rectangle(cells, 10, 2, 1, 60), CELL_TYPES[cells]
+    arch = mapped(flat, lambda angle, z: ((5000 + z) * np.sin(angle), (5000 + z) * np.cos(angle)))
+    values = bending(kind.functions(full_rule(kind).points) @ flat.points[flat.cells[cells]])
+    assert np.abs(recovered(arch, values) - bending(flat.points)).max() < 0.01
 
 
 def bent(mesh, mapping):

@@ -12,7 +12,10 @@ from timberfem.errors import MeshError
 from timberfem.meshes import checks
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.checks import counted
+from timberfem.meshes.geometry import Patch
+from timberfem.meshes.hanging import hanging_nodes
 from timberfem.meshes.mesh import Group, Mesh
+from timberfem.meshes.topology import Topology
 from timberfem.meshes.volume_topology import VolumeTopology
 
 
@@ -36,11 +39,11 @@ def build_mesh(
         clockwise = checks.check_shapes(mesh)
         mesh, clockwise = _merge_repeats(mesh, clockwise)
         if mesh.dimension == 3:
-            mesh = _checked_volumes(mesh, clockwise)
-        elif clockwise:
+            return _checked_volumes(mesh, clockwise)
+        if clockwise:
             mesh = _turn_anticlockwise(mesh, clockwise)
             checks.check_overlaps(mesh, clockwise)
-        return _with_remarks(mesh)
+        return _with_remarks(mesh, Topology(mesh).outer_edges)
     except MeshError as error:
         if path is None:
             raise
@@ -201,11 +204,11 @@ def _checked_volumes(mesh: Mesh, inverted: Mapping[str, Bools]) -> Mesh:
     mesh = _mirror(mesh, inverted, "inside-out cell", "have a positive volume")
     topology = VolumeTopology(mesh)
     checks.check_volume_overlaps(mesh, topology)
-    return replace(mesh, warnings=tuple(checks.volume_mismatches(mesh, topology)))
+    return _with_remarks(replace(mesh, warnings=tuple(checks.volume_mismatches(mesh, topology))), topology.outer_faces)
 
 
-def _with_remarks(mesh: Mesh) -> Mesh:
-    """Report what is kept as it is: unused nodes, coincident nodes, and edges whose two sides do not match."""
+def _with_remarks(mesh: Mesh, boundary: list[Patch]) -> Mesh:
+    """Report what is kept as it is: unused, coincident and hanging nodes, and edges whose two sides do not match."""
     repairs, warnings = list(mesh.repairs), list(mesh.warnings)
     used = np.zeros(len(mesh.points), dtype=bool)
     for name, cells in mesh.cells.items():
@@ -224,6 +227,12 @@ def _with_remarks(mesh: Mesh) -> Mesh:
             f"The mesh has {counted(len(pairs), 'pair')} of coincident nodes, such as {mesh.node_text(first)} and node "
             f"{mesh.node_numbers[second]}. They stay separate, so no force passes between them. Unless they are a "
             "crack, joint or contact, join the parts in the mesher."
+        )
+    if len(hanging := hanging_nodes(mesh, boundary)):
+        warnings.append(
+            f"The mesh has {counted(len(hanging), 'hanging node')}, such as {mesh.node_text(hanging[0])}: it lies on "
+            "the side of a cell without being its corner, so the cells can gape there. Unless this is a crack, joint "
+            "or contact, join the parts in the mesher."
         )
     if len(edges := checks.mixed_order_edges(mesh)):
         warnings.append(

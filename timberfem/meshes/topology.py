@@ -4,8 +4,6 @@ from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from timberfem.arrays import Bools, Ints
 from timberfem.meshes.cell_types import CELL_TYPES
@@ -111,6 +109,10 @@ class Topology(Sides):
                 found = np.where((first + step < stop) & (self.nodes[other, 2] == lines[:, 2]), other, found)
         return found
 
+    @property
+    def outer_edges(self) -> list[Patch]:
+        return self.edges(np.flatnonzero((self.twins < 0) & (self.nodes[:, 0] != self.nodes[:, 1])))
+
     def edges(self, half_edges: Ints) -> list[Patch]:
         """Half-edges as patches of lines."""
         return line_patches(self.nodes[half_edges], self.owners[half_edges], self.twins[half_edges] < 0)
@@ -128,6 +130,9 @@ def line_patches(nodes: Ints, owners: Ints, on_boundary: Bools) -> list[Patch]:
 
 def components(count: int, a: Ints, b: Ints) -> Ints:
     """Labels of the connected components of a graph with the edges (a, b)."""
+    from scipy.sparse import coo_array  # slow to import, and reading a mesh does without it
+    from scipy.sparse.csgraph import connected_components
+
     return connected_components(coo_array((np.ones(len(a)), (a, b)), shape=(count, count)), directed=False)[1]
 
 

@@ -3,7 +3,7 @@
 Around every inner corner node, a polynomial of the cells' own degree is fitted to the values at the points where
 they are most exact (Barlow 1976). A node takes its value from the nearest such patches. Where there are none, as in
 a strip or slab one cell deep, the cells' own values are extrapolated and averaged. On a surface in space, each patch
-lies in the tangent plane at its node. No patch is made across a fold, or of thin volume cells that follow a curve.
+lies in the tangent plane at its node. No patch is made across a fold, or of thin cells that follow a curve.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from timberfem.meshes.quadrature import Rule, gauss_rule
 
 _OWN_CELL, _SAME_CELL, _SAME_EDGE, _OWN_PATCH = range(4)  # sources of a nodal value, from the worst to the best
 _FOLD = np.sin(np.radians(20)) ** 2  # cells whose normals stray further from their mean, on average, form no patch
-_THIN = 2.5  # the length over the thickness from which volume cells must be aligned to form a patch
+_THIN = 2.5  # the length over the thickness from which cells must be aligned to form a patch
 _TILT = 0.1  # of its thickness: how far such a cell may rise along its length
 
 
@@ -87,7 +87,7 @@ class _Patches:
         if dimension < points.shape[1]:
             planes, smooth = _tangent_planes(points, fields)
             inner = inner & smooth
-        elif dimension == 3:
+        else:
             inner = inner & ~_bent(points, fields, samplings, inner)
         parts = []  # per corner of each block: the patch, the samples' offsets from its node, their values, the degree
         for field, sampling in zip(fields, samplings, strict=True):
@@ -128,29 +128,33 @@ def _rounding(spread: Floats) -> Floats:
 
 
 def _bent(points: Floats, fields: Sequence[CellValues], samplings: Sequence[_Sampling], inner: Bools) -> Bools:
-    """The nodes around which thin volume cells tilt against each other.
+    """The nodes around which thin cells tilt against each other.
 
     A stress that changes through their thickness and follows their curve is far from any polynomial in x, y and z.
+    Triangles are left out: the two halves of a long rectangle tilt against each other, yet form a good patch.
     """
+    count, axes = points.shape
     shapes = []  # per block: the corners, and the second moments of each cell about its middle
     for field, sampling in zip(fields, samplings, strict=True):
-        if len(sampling.points) > 1:
+        if len(sampling.points) > 1 and field.cell_type.shape != "triangle":
             corners = field.nodes[:, : field.cell_type.corners]
             where = field.cell_type.functions(sampling.points) @ points[field.nodes[inner[corners].any(axis=1)]]
             where = where - where.mean(axis=1, keepdims=True)
             shapes.append((corners[inner[corners].any(axis=1)], where.swapaxes(1, 2) @ where))
-    around = np.zeros((len(points), 3, 3))
+    around = np.zeros((count, axes, axes))
     for corners, moments in shapes:
-        around += _sum_by(corners, np.repeat(moments[:, None], corners.shape[1], axis=1), len(points))
-    sizes, directions = np.ones((len(points), 3)), np.zeros_like(around)
+        around += _sum_by(corners, np.repeat(moments[:, None], corners.shape[1], axis=1), count)
+    sizes, directions = np.ones((count, axes)), np.zeros_like(around)
     centres = inner & around.any(axis=(1, 2))
     sizes[centres], directions[centres] = np.linalg.eigh(around[centres])
-    excess = np.zeros((len(points), 2))
+    thin = sizes[:, -1:] > _THIN**2 * sizes[:, :-1]
+    excess = np.zeros(thin.shape)
     for corners, moments in shapes:
-        across = directions[corners, :, :2]
-        extent, inverse = (((m[:, None] @ across) * across).sum(axis=2) for m in (moments, np.linalg.inv(moments)))
-        excess += _sum_by(corners, extent * inverse - 1 - _TILT**2, len(points))  # the product is 1 + tilt²
-    return np.count_nonzero((excess > 0) & (sizes[:, 2:] > _THIN**2 * sizes[:, :2]), axis=1) > 0
+        rows = np.count_nonzero(thin, axis=1)[corners].any(axis=1)
+        across, own = directions[corners[rows], :, :-1], moments[rows, None]
+        extent, inverse = (((matrix @ across) * across).sum(axis=2) for matrix in (own, np.linalg.inv(own)))
+        excess += _sum_by(corners[rows], extent * inverse - 1 - _TILT**2, count)  # the product is 1 + tilt²
+    return np.count_nonzero(thin & (excess > 0), axis=1) > 0
 
 
 def _tangent_planes(points: Floats, fields: Sequence[CellValues]) -> tuple[Floats, Bools]:
@@ -181,8 +185,8 @@ def _sampling(cell_type: CellType, count: int) -> _Sampling:
         roots = np.sqrt(known.weights)
         return monomials_at(wanted, terms) @ np.linalg.pinv(roots[:, None] * monomials_at(known.points, terms)) * roots
 
-    # A brick with incompatible modes bends: its patch needs the mixed terms to follow a changing moment.
-    linear = count == 1 or (cell_type.order == 1 and shape != "hexahedron")
+    # A cell with incompatible modes bends: its patch needs the mixed terms to follow a changing moment.
+    linear = count == 1 or (cell_type.order == 1 and shape not in ("quad", "hexahedron"))
     return _Sampling(samples.points, fit(rule, samples.points), fit(samples, cell_type.reference_nodes), linear)
 
 
