@@ -1,0 +1,50 @@
+"""What the analyses with one unknown per node share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from timberfem.elements.block import SLOTS
+from timberfem.elements.scalar import SCALAR, ScalarCells
+from timberfem.fem.constraints import Constraints, Equations
+from timberfem.inputs.notes import Notes
+from timberfem.materials.constants import Constants
+from timberfem.materials.material import Material
+from timberfem.meshes.mesh import Mesh
+from timberfem.meshes.topology import topology_of
+from timberfem.model.building.constraints import tie_middle_nodes
+from timberfem.model.building.problem import _check_mesh
+from timberfem.model.building.sections import add_plane_sections
+from timberfem.model.building.structure import Structure
+from timberfem.model.parts.sections import PlaneSection
+
+if TYPE_CHECKING:
+    from timberfem.model.model import Model
+
+
+def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None) -> Structure:
+    """The zones of a model's mesh, or of its `cut` copy, for their geometry alone: it needs no constants."""
+    _check_mesh(model.mesh, notes)
+    structure = Structure(cut or model.mesh, Notes())
+    unit = Constants(Material(E=1, nu=0), "unit", structure.notes)
+    sections = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}
+    add_plane_sections(structure, sections, dict.fromkeys(model.materials, unit), ())
+    tie_middle_nodes(structure, topology_of(model.mesh))
+    structure.notes = notes
+    return structure
+
+
+def scalar_constraints(
+    structure: Structure, cells: Iterable[ScalarCells], further: Sequence[Equations] = ()
+) -> Constraints:
+    """The ties between the linear and quadratic cells of a bare structure, for the unknowns of some cells."""
+    active = np.zeros(SLOTS * len(structure.points), dtype=bool)
+    for block in cells:
+        active[block.slots] = True
+    sets = list(further)
+    for ties in structure.equations:
+        own = (ties.slots[:, 0] % SLOTS == SCALAR) & active[ties.slots].all(axis=1)
+        sets.append(replace(ties, slots=ties.slots[own], coefficients=ties.coefficients[own]))
+    return Constraints(sets, active, structure.mesh.size)

@@ -1,0 +1,108 @@
+"""The inputs of moisture transport."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
+
+from timberfem.inputs import units
+from timberfem.inputs.definition import Input, Measured, Number
+from timberfem.inputs.formula import Formula
+from timberfem.materials.moisture import BASE, DRIEST, EXPONENT, SURFACE_RATE, WETTEST, SurfaceLaw
+from timberfem.model.parts.places import On
+
+
+def moisture_content(value: Any) -> float:
+    """A moisture content within the range of the diffusion law."""
+    moisture = units.MOISTURE.parse(value)
+    if not DRIEST <= moisture <= WETTEST:
+        hint = f"; it is in per cent, so write {100 * moisture:g}" if DRIEST <= 100 * moisture <= WETTEST else ""
+        raise ValueError(f"{moisture:g} % is outside the range of the diffusion law, {DRIEST:g} to {WETTEST:g} %{hint}")
+    return moisture
+
+
+def _initial(value: Any) -> float | Formula:
+    return Formula.model_validate(value) if isinstance(value, dict | Formula) else moisture_content(value)
+
+
+AnyClimate: TypeAlias = float | tuple[tuple[float, float], ...]
+
+
+def _climate(value: Any) -> AnyClimate:
+    if isinstance(value, str | dict) or not hasattr(value, "__len__"):
+        return moisture_content(value)
+    if not len(value):
+        raise ValueError("is an empty table; give a moisture, or rows of [days, moisture]")
+    rows = []
+    for number, row in enumerate(value, 1):
+        try:
+            if isinstance(row, str | dict) or not hasattr(row, "__len__") or len(row) != 2:
+                raise ValueError(f"must be a pair [days, moisture], got {row!r:.80}")
+            rows.append((units.TIME.parse(row[0]), moisture_content(row[1])))
+        except ValueError as error:
+            raise ValueError(f"row {number}: {error}") from None
+    for number, (before, time) in enumerate(pairwise([0.0, *(time for time, _ in rows)]), 1):
+        if time < before:
+            raise ValueError(f"row {number}: times count from 0 and must not fall, but {time:g} follows {before:g}")
+    return tuple(rows)
+
+
+Moisture = Annotated[float, Measured(units.MOISTURE), AfterValidator(moisture_content)]
+InitialMoisture = Annotated[float | Formula, PlainValidator(_initial)]
+Climate = Annotated[AnyClimate, PlainValidator(_climate)]
+Days = Annotated[float, Measured(units.TIME), Field(gt=0, le=1e6)]
+
+
+class Diffusivity(Input):
+    """D = base exp(exponent u), with the moisture u in per cent. A plain number is a constant diffusivity."""
+
+    base: Annotated[float, Measured(units.DIFFUSIVITY), Field(ge=1e-6, le=1e6)] = Field(
+        BASE, description="The diffusivity at no moisture."
+    )
+    exponent: Number = Field(EXPONENT, description="Per point of moisture.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _number_means_constant(cls, values: Any) -> Any:
+        return values if isinstance(values, dict | Diffusivity) else {"base": values, "exponent": 0}
+
+    @model_validator(mode="after")
+    def _per_point(self) -> Self:
+        if abs(self.exponent) > 0.15:
+            raise ValueError(
+                f"exponent must be -0.15 to 0.15 per point of moisture, got {self.exponent:g}; "
+                "for a law in the moisture as a fraction, divide its exponent by 100"
+            )
+        return self
+
+
+class Exposure(Input):
+    """A climate, and how a surface follows it."""
+
+    equilibrium_moisture: Climate = Field(
+        description="What the climate brings timber to, in per cent; or rows of [days, per cent], linear in between."
+    )
+    surface_rate: Annotated[float, Measured(units.RATE), Field(ge=1e-6, le=1e6)] = Field(
+        SURFACE_RATE, description="The surface approaches equilibrium as du/dt = surface_rate (u_eq - u)."
+    )
+    held: StrictBool = Field(False, description="Hold the surface at equilibrium, in place of a surface_rate.")
+
+    @model_validator(mode="after")
+    def _one_law(self) -> Self:
+        if self.held and "surface_rate" in self.model_fields_set:
+            raise ValueError("give either surface_rate or held = true, not both")
+        return self
+
+    @property
+    def _climate(self) -> tuple[tuple[float, float], ...]:
+        given = self.equilibrium_moisture
+        return given if isinstance(given, tuple) else ((0.0, given),)
+
+    def _surface_law(self) -> SurfaceLaw:
+        return SurfaceLaw(self._climate, None if self.held else self.surface_rate)
+
+
+class Surface(Exposure):
+    """Edges that are open to a climate. All other edges are sealed."""
+
+    on: On | None = Field(None, description="Its edges; by default the whole outline, with that of any holes.")
