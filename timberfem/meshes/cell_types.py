@@ -26,7 +26,7 @@ class CellType:
     nodes: tuple[tuple[float, ...], ...]
     monomials: tuple[tuple[int, ...], ...]
     facets: tuple[tuple[int, ...], ...] = ()  # local nodes of each side: the cell lies left of an edge, behind a face
-    facet_type: str = ""  # where all facets have the same
+    facet_type: str = ""  # of a line or surface cell; see also `facet_types`
     mirrored: tuple[int, ...] = ()  # the node order of the same cell, run through the other way round
 
     @property
