@@ -16,11 +16,16 @@ if TYPE_CHECKING:
     from timberfem.meshes.mesh import Mesh
     from timberfem.meshes.readers import read_mesh
     from timberfem.model.model import Model, read_model
-    from timberfem.model.parts.analysis import Analysis
+    from timberfem.model.parts.analysis import Analysis, MoistureAnalysis, SectionAnalysis
+    from timberfem.model.parts.checks import Case, Utilisation
+    from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
     from timberfem.model.parts.cracks import Crack
     from timberfem.model.parts.loads import Load
-    from timberfem.model.parts.probes import Probe
-    from timberfem.model.parts.sections import PlaneStrain, PlaneStress
+    from timberfem.model.parts.members import Bar, Beam, Hinge
+    from timberfem.model.parts.moisture import Surface
+    from timberfem.model.parts.probes import Cut, Line, Probe
+    from timberfem.model.parts.rods import Rod
+    from timberfem.model.parts.sections import PlaneStrain, PlaneStress, Reinforcement
     from timberfem.model.parts.supports import Rigid, Support
     from timberfem.model.results.results import Results
 
@@ -29,34 +34,55 @@ _HOMES = {
     "meshes.mesh": ("Mesh",),
     "meshes.readers": ("read_mesh",),
     "model.model": ("Model", "read_model"),
-    "model.parts.analysis": ("Analysis",),
+    "model.parts.analysis": ("Analysis", "MoistureAnalysis", "SectionAnalysis"),
+    "model.parts.checks": ("Case", "Utilisation"),
+    "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
     "model.parts.cracks": ("Crack",),
     "model.parts.loads": ("Load",),
-    "model.parts.probes": ("Probe",),
-    "model.parts.sections": ("PlaneStrain", "PlaneStress"),
+    "model.parts.members": ("Bar", "Beam", "Hinge"),
+    "model.parts.moisture": ("Surface",),
+    "model.parts.probes": ("Cut", "Line", "Probe"),
+    "model.parts.rods": ("Rod",),
+    "model.parts.sections": ("PlaneStrain", "PlaneStress", "Reinforcement"),
     "model.parts.supports": ("Rigid", "Support"),
     "model.results.results": ("Results",),
 }
 
 __all__ = [
     "Analysis",
+    "Bar",
+    "Beam",
+    "Case",
     "Crack",
+    "Cut",
+    "Hinge",
     "InputError",
+    "Joint",
+    "JointZone",
+    "Line",
     "Load",
     "Material",
     "MechanismError",
     "Mesh",
     "MeshError",
     "Model",
+    "MoistureAnalysis",
     "PlaneStrain",
     "PlaneStress",
     "Probe",
     "RangeWarning",
+    "Reinforcement",
     "Results",
     "Rigid",
+    "Rod",
+    "SectionAnalysis",
     "SolutionError",
+    "Spring",
     "Support",
+    "Surface",
+    "Tie",
     "TimberfemError",
+    "Utilisation",
     "__version__",
     "design",
     "details",

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 from timberfem.details.catalogue import DETAILS
 
 if TYPE_CHECKING:
+    from timberfem.details.cracked_section import CrackedSection
+    from timberfem.details.drying import Drying
     from timberfem.details.notch import Notch
+    from timberfem.details.reinforced_section import ReinforcedSection
 
-__all__ = ["Notch"]
+__all__ = ["CrackedSection", "Drying", "Notch", "ReinforcedSection"]
 
 
 def __getattr__(name: str) -> Any:

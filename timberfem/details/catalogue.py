@@ -18,4 +18,10 @@ class Entry(NamedTuple):
 
 DETAILS = {
     "notch": Entry("notch", "Notch", "The failure load of a notched beam."),
+    "roof-beam": Entry("roof_beam", "RoofBeam", "Stresses and utilisation of a tapered, curved or cambered beam."),
+    "split-beam": Entry("split_beam", "SplitBeam", "A beam that has split along the grain and is held by rods."),
+    "reinforced-section": Entry("reinforced_section", "ReinforcedSection", "The share of shear that rods take."),
+    "cracked-section": Entry("cracked_section", "CrackedSection", "Shear and torsion of a beam with side cracks."),
+    "restrained-shrinkage": Entry("restrained_shrinkage", "RestrainedShrinkage", "Drying against glued-in rods."),
+    "drying": Entry("drying", "Drying", "The moisture across a beam's width over time."),
 }

@@ -6,8 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from timberfem.arrays import Floats, point_text
-from timberfem.errors import InputError
+from timberfem.arrays import Floats
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 
@@ -35,9 +34,8 @@ class GrainAround:
     def directions(self, positions: Floats) -> Floats:
         radial = positions[..., :2] - self.centre[:2]
         radius = np.linalg.norm(radial, axis=-1, keepdims=True)
-        if (radius == 0).any():
-            raise InputError(f"there is no direction at the centre {point_text(self.centre)} itself")
-        return radial[..., ::-1] * [-1, 1] / radius
+        radial = np.where(radius > 0, radial, [0.0, -1.0])  # in the pith, any direction will do
+        return radial[..., ::-1] * [-1, 1] / np.where(radius > 0, radius, 1)
 
 
 class GrainAlong:

@@ -28,6 +28,7 @@ class Configuration:
     displacement: Floats
     free_strains: Mapping[Block, Floats] = field(default_factory=dict)
     states: Mapping[Block, Floats] = field(default_factory=dict)
+    member_forces: Mapping[Block, Floats] = field(default_factory=dict)  # what stands for the loads along beams
 
     def trial(self, block: Block, rows: Rows = slice(None)) -> Trial:
         strain, state = (

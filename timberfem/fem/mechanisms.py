@@ -15,7 +15,7 @@ from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.fem.constraints import Constraints
 
-_FREE = 1e-7  # a motion of size 1 is free if it violates the conditions by less; about the lever arm, in model sizes
+_FREE = 1e-6  # a motion of size 1 is free if it violates the conditions by less; about the lever arm, in model sizes
 _DENSE = 200  # motions up to which all eigenvectors are computed
 
 
@@ -113,7 +113,7 @@ def _existing_motions(bodies: dict[Block, Ints], count: int) -> Bools:
     """[body, 6]: a body has the translations of its slots, and the rotations that mix two of those."""
     moves = np.zeros((count, 3), dtype=bool)
     for block, body in bodies.items():
-        moves[body] |= np.isin(np.arange(3), block.slots[0] % SLOTS)
+        moves[np.unique(body)] |= np.isin(np.arange(3), block.slots[0] % SLOTS)
     return np.hstack([moves, np.roll(moves, 1, axis=1) & np.roll(moves, 2, axis=1)])
 
 
@@ -142,8 +142,9 @@ def _null_space(conditions: sparse.csr_array) -> Floats:
     # Squaring the conditions has halved their digits, so judge the candidates by the conditions themselves.
     candidates = candidates[:, : 2 * SLOTS]
     violations = np.vstack([conditions @ candidates, np.zeros((candidates.shape[1],) * 2)])
-    _, sizes, mixtures = np.linalg.svd(violations, full_matrices=False)
-    return mixtures[sizes < _FREE] @ candidates.T
+    mixtures = np.linalg.svd(violations, full_matrices=False)[2]
+    motions = mixtures @ candidates.T
+    return motions[np.abs(violations @ mixtures.T).max(axis=0) < _FREE * np.abs(motions).max(axis=1, initial=0)]
 
 
 def _basis(motions: Floats) -> Floats:

@@ -37,6 +37,9 @@ class Quantity:
             raise ValueError(f"expected a number{f' in {self.unit}' if self.unit else ''}, got {value!r}")
         if not math.isfinite(number):
             raise ValueError(f"must be a finite number, got {value!r}")
+        if abs(number) > 1e30:
+            raise ValueError(f"{value!r} is far too large")
+        number = number if abs(number) > 1e-30 else 0.0  # its square would leave the range of floating point
         return number
 
     def _factor(self, unit: str, typed: str) -> float:
@@ -90,7 +93,7 @@ STIFFNESS = Quantity("a force per displacement", "N/mm", _force_times_length(-1)
 LINE_STIFFNESS = Quantity("a stiffness per length", "N/mm²", STRESS.factors)
 AREA_STIFFNESS = Quantity("a stiffness per area", "N/mm³", _force_times_length(-3) | {"MPa/mm": 1.0})
 ROTATIONAL_STIFFNESS = Quantity(
-    "a moment per rotation", "Nmm/rad", MOMENT.factors | {f"{name}/rad": a for name, a in MOMENT.factors.items()}
+    "a moment per rotation", "Nmm/rad", {**MOMENT.factors} | {f"{name}/rad": a for name, a in MOMENT.factors.items()}
 )
 BENDING_STIFFNESS = Quantity("a bending stiffness", "Nmm²", _force_times_length(2))
 CURVATURE = Quantity("a curvature", "1/mm", {f"/{name}": 1 / factor for name, factor in _LENGTHS.items()})

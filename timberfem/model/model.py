@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
@@ -16,11 +16,15 @@ from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.readers import read_mesh
 from timberfem.model.parts.analysis import Analysis, AnyAnalysis
+from timberfem.model.parts.checks import Case, StrengthBasis, Utilisation
+from timberfem.model.parts.connections import Joint, Spring, Tie
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.loads import MAIN, Load
+from timberfem.model.parts.members import Member
 from timberfem.model.parts.places import Name
-from timberfem.model.parts.probes import Probe
-from timberfem.model.parts.sections import AnySection
+from timberfem.model.parts.probes import Cut, Line, Probe
+from timberfem.model.parts.rods import Rod
+from timberfem.model.parts.sections import AnySection, PlaneSection
 from timberfem.model.parts.supports import Rigid, Support
 
 if TYPE_CHECKING:
@@ -42,14 +46,24 @@ class Model(Input):
     """A finite-element model. It is frozen: `solve()` returns the results, and `replace()` a changed copy."""
 
     mesh: Annotated[Mesh, PlainValidator(_mesh)]
-    materials: dict[Name, Material]
+    materials: dict[Name, Material] = Field({}, description="By name.")
     sections: tuple[AnySection, ...] = Field(min_length=1)
     rigid: tuple[Rigid, ...] = ()
+    rods: tuple[Rod, ...] = ()
+    joints: tuple[Joint, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    springs: tuple[Spring, ...] = ()
     supports: tuple[Support, ...] = ()
     loads: tuple[Load, ...] = ()
     combinations: dict[Name, dict[Name, Number]] = Field({}, description="For each, a factor per load case.")
     cracks: tuple[Crack, ...] = ()
     probes: tuple[Probe, ...] = ()
+    lines: tuple[Line, ...] = ()
+    cuts: tuple[Cut, ...] = ()
+    strength_basis: StrengthBasis | None = Field(None, description="Asks for the utilisation, with these strengths.")
+    service_class: Literal[1, 2, 3] | None = Field(None, description="For design strengths.")
+    cases: dict[Name, Case] = Field({}, description="The duration of each load case, for design strengths.")
+    utilisation: Utilisation | None = None
     analysis: AnyAnalysis = Field(default_factory=Analysis)
 
     def solve(self) -> "Results":
@@ -65,22 +79,50 @@ class Model(Input):
     @property
     def _case_names(self) -> list[str]:
         imposing = [support for support in self.supports if any(value != 0 for value in support.held.values())]
-        return list(dict.fromkeys([load.case for load in self.loads] + [support.case for support in imposing])) or [
-            MAIN
-        ]
+        acting: list[Load | Support | Rod] = [*self.loads, *imposing, *(rod for rod in self.rods if rod.prestress)]
+        return list(dict.fromkeys([*(part.case for part in acting), *self.analysis.load_cases])) or [MAIN]
+
+    @property
+    def _dimension(self) -> int:
+        """Bars and beams alone form a plane model if they lie in the x-y plane and nothing holds them out of it."""
+        if any(isinstance(section, PlaneSection) for section in self.sections):
+            return 2
+        held = {key for support in self.supports for key in support.held}
+        held |= {key for spring in self.springs for key in spring.stiffnesses}
+        frame = all(isinstance(section, Member) for section in self.sections)
+        return 2 if frame and self.mesh.is_plane and not held & {"uz", "rx", "ry"} else 3
 
     @model_validator(mode="after")
     def _names_fit(self) -> Self:
         faults = [
-            f"sections[{number}].material: there is no material {section.material!r}; "
-            + suggestion(section.material, self.materials, "materials")
+            f"sections[{number}].material: there is no material {name!r}; "
+            + suggestion(name, self.materials, "materials")
             for number, section in enumerate(self.sections, 1)
-            if section.material not in self.materials
+            for name in section._materials
+            if name not in self.materials
         ]
-        for key in ("sections", "rigid", "supports", "cracks", "probes"):
+        for key in (
+            "sections",
+            "rigid",
+            "rods",
+            "joints",
+            "ties",
+            "springs",
+            "supports",
+            "cracks",
+            "probes",
+            "lines",
+            "cuts",
+        ):
             names = Counter(part.name for part in getattr(self, key) if part.name is not None)
             faults += [f"{key}: the name {name!r} is used {count} times" for name, count in names.items() if count > 1]
         cases = self._case_names
+        known = [*cases, *self.combinations]
+        faults += [
+            f"cases.{name}: no load has this case; {suggestion(name, known, 'cases')}"
+            for name in self.cases
+            if name not in known
+        ]
         for name, factors in self.combinations.items():
             if name in cases or not factors:
                 faults.append(f"combinations.{name}: " + ("is also a load case's name" if factors else "is empty"))

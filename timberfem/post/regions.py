@@ -1,6 +1,6 @@
 """Stresses in a region: cells of one section, within which the stress is smooth and may be averaged."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +24,8 @@ class Region:
     mesh: Mesh
     blocks: Sequence[PlaneBlock]
     cells: Sequence[Ints]  # for each block, its cells in the count of the mesh's topology, sorted
+    # Further values from the strain, stress and free strain, such as the stresses of the parts of a mixture.
+    constituents: Callable[[Floats, Floats, Floats | None], Floats] | None = None
 
     @cached_property
     def nodes(self) -> Ints:
@@ -34,7 +36,12 @@ class Region:
         fields = []
         for block, chosen in zip(self.blocks, rows or [slice(None)] * len(self.blocks), strict=True):
             if len(nodes := block.nodes[chosen]):
-                stresses = block.strains_and_stresses(configuration.trial(block, chosen))[1]
+                trial = configuration.trial(block, chosen)
+                strains, stresses = block.strains_and_stresses(trial)
+                if self.constituents is not None:
+                    stresses = np.concatenate(
+                        [stresses, self.constituents(strains, stresses, trial.free_strain)], axis=2
+                    )
                 fields.append(CellValues(block.cell_type, nodes, stresses))
         return fields
 
@@ -52,6 +59,10 @@ class Region:
         """Stresses [..., component] in grain axes at some positions, turned to x and y."""
         rotation = plane_strain_rotation(self.blocks[0].grain.directions(positions))
         return np.concatenate([np.einsum("...i,...ij->...j", stresses[..., :3], rotation), stresses[..., 3:]], axis=-1)
+
+    def grain_at(self, positions: Floats) -> Floats:
+        """Unit vectors [..., 3] along the grain."""
+        return self.blocks[0].grain.directions(positions) @ np.eye(2, 3)
 
     def _marked(self, rows: Sequence[Rows]) -> Bools:
         marked = np.zeros(len(self.mesh.points), dtype=bool)

@@ -32,15 +32,21 @@ class Actions:
     forces: Floats  # on the slots
     imposed: Floats  # the values of the constraint equations
     free_strains: Mapping[Block, Floats] = field(default_factory=dict)
+    member_forces: Mapping[Block, Floats] = field(default_factory=dict)  # the part of `forces` from loads along beams
 
     def __add__(self, other: "Actions") -> "Actions":
-        strains = {**self.free_strains}
-        strains |= {block: strain + strains.get(block, 0) for block, strain in other.free_strains.items()}
-        return Actions(self.forces + other.forces, self.imposed + other.imposed, strains)
+        strains, members = (
+            {**mine} | {block: values + mine.get(block, 0) for block, values in others.items()}
+            for mine, others in ((self.free_strains, other.free_strains), (self.member_forces, other.member_forces))
+        )
+        return Actions(self.forces + other.forces, self.imposed + other.imposed, strains, members)
 
     def __mul__(self, factor: float) -> "Actions":
-        strains = {block: factor * strain for block, strain in self.free_strains.items()}
-        return Actions(factor * self.forces, factor * self.imposed, strains)
+        strains, members = (
+            {block: factor * values for block, values in mine.items()}
+            for mine in (self.free_strains, self.member_forces)
+        )
+        return Actions(factor * self.forces, factor * self.imposed, strains, members)
 
 
 @dataclass(frozen=True, eq=False)

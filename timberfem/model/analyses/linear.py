@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from timberfem.elements.block import RX, SLOTS
+from timberfem.elements.block import RX
 from timberfem.errors import SolutionError
 from timberfem.inputs.notes import Notes
 from timberfem.model.building.problem import Problem, build_problem
-from timberfem.model.results.cases import CaseResults
+from timberfem.model.results.cases import CaseResults, Requests
 from timberfem.model.results.cracks import CrackAnalysis
 from timberfem.model.results.fields import field_files
-from timberfem.model.results.probes import locate_probes
-from timberfem.model.results.reactions import reactions_and_balance
+from timberfem.model.results.reactions import equilibrium
 from timberfem.model.results.results import Results
+from timberfem.model.results.state import State
 from timberfem.model.results.summary import cases_text
 from timberfem.solvers.linear import Actions, IllConditioned, LinearSystem
 
@@ -42,7 +42,7 @@ class Statics:
 
     def __init__(self, model: "Model", problem: Problem) -> None:
         self.problem, self.structure = problem, problem.structure
-        self.probes = locate_probes(self.structure, model.probes)
+        self.requests = Requests(self.structure, model)
         with self._explained():
             self.system = LinearSystem(self.structure.points, self.structure.blocks, problem.constraints)
         self.cracks = CrackAnalysis(self.structure, problem.cracks, self.system) if problem.cracks else None
@@ -55,10 +55,11 @@ class Statics:
                 entries["cracks"], contact = self.cracks.evaluate(case, actions, solution)
                 if contact.any():
                     solution = self.system.solve(replace(actions, forces=actions.forces + contact))
-        reactions, balance = reactions_and_balance(self.problem, actions, solution)
-        self._check(case, balance, np.abs(solution.configuration.displacement.reshape(-1, SLOTS)[:, :RX]).max())
-        entries = {"balance": balance, "reactions": reactions} | entries
-        return CaseResults(self.structure, solution.configuration, self.probes, entries)
+        configuration = replace(solution.configuration, member_forces=actions.member_forces)
+        state = State(self.structure, configuration, solution.multipliers, self.problem.checks.get(case))
+        entries = equilibrium(self.problem, actions.forces, state, solution.driving_force) | entries
+        self._check(case, entries["balance"], np.abs(state.motions[:, :RX]).max())
+        return CaseResults(case, state, self.requests, entries)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -51,11 +51,6 @@ def build_crack(structure: Structure, crack: Crack, faces: Sequence[Faces], labe
     line = crack_line(structure.mesh.points, faces, structure.thickness)
     if not len(line.pairs):
         raise InputError("is a single straight edge between two tips, so it cannot open; refine the mesh along it")
-    if (edges := sum(len(face.left.nodes) for face in faces)) < 4:
-        structure.notes.warn(
-            f"{label} is only {edges} edge{'s' * (edges > 1)} long, so its release rates are too low, which is unsafe. "
-            "Refine the mesh towards its ends"
-        )
     materials = {}
     for patch in (side for face in faces for side in (face.left, face.right)):
         zone_of_edge = structure.zone_of_cell[patch.owners]

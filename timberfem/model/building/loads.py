@@ -1,162 +1,214 @@
 """Consistent nodal forces and free strains from the loads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.block import RZ, SLOTS, Block
+from timberfem.elements.beam import AXIAL, BeamBlock
+from timberfem.elements.block import RX, RZ, SLOTS, Block
 from timberfem.errors import InputError
 from timberfem.inputs.formula import Varying, values_at
-from timberfem.materials.elasticity import free_strain_per_point
-from timberfem.meshes.geometry import Patch, integration_points, right_of
+from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.geometry import Patch, right_of
 from timberfem.meshes.selection import Selection
-from timberfem.model.building.sections import surface_cells
+from timberfem.model.building.directions import spatial
+from timberfem.model.building.members import Members, halves
+from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.loads import GRAVITY, Load
 
-_TONNES_PER_MM3 = 1e-12  # from kg/m³
+TONNES_PER_MM3 = 1e-12  # from kg/m³
 _MM = 1e3  # from m
 
 
-@dataclass(frozen=True, eq=False)
-class _Spread:
-    """Points over which a load is spread, each with the length or area that it stands for."""
+class Loading:
+    """Sums up the forces [node, component] of one load case, and those that stand for loads along beams."""
 
-    nodes: Ints  # [cell, node]
-    functions: Floats  # [cell, point, node]
-    positions: Floats  # [cell, point, 3]
-    weights: Floats  # [cell, point]
-    owners: Ints | None = None
-    tangents: Floats | None = None  # on edges
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.forces = np.zeros((len(structure.points), SLOTS))
+        self.member_forces: dict[Block, Floats] = {}
 
-
-def add_forces(structure: Structure, load: Load, label: str, forces: Floats) -> None:
-    """Add a load to the forces [node, component]."""
-    selection = structure.selection_of(load)
-    spreads = _spreads(structure, selection, load, label)
-    if load.moment is not None:
-        moment = load.moment[2] if isinstance(load.moment, tuple) else load.moment
-        if isinstance(load.moment, tuple) and any(load.moment[:2]):
-            raise InputError("a plane model takes a moment about z only")
-        nodes = spreads[0].nodes.ravel()
-        if spreads[0].owners is None and structure.has(nodes, RZ).all():
-            forces[nodes, RZ] += moment / len(nodes)
+    def add(self, load: Load, label: str) -> None:
+        structure, selection = self.structure, self.structure.selection_of(load)
+        if load.gravity is not None:
+            self._add_weight(load, selection, label)
             return
-        intensities = _couple(structure, spreads, moment)
-    elif load.force is not None:
+        targets = self._targets(load, selection, label)
+        spreads = [_on_plan(structure, spread) if load.on_plan else spread for spread, _ in targets]
         total = sum(spread.weights.sum() for spread in spreads)
-        intensities = [_vectors(load.force, spread) / total for spread in spreads]
-    else:
-        intensities = [_intensity(structure, load, spread) for spread in spreads]
-    for spread, intensity in zip(spreads, intensities, strict=True):
-        nodal = spread.functions.swapaxes(1, 2) @ (intensity * spread.weights[..., None])
-        np.add.at(forces[:, :2], spread.nodes, nodal)
+        if total <= 1e-9 * structure.mesh.size and load.on_plan:
+            raise InputError("on_plan = true, but this place is vertical and has no extent on plan")
+        if load.moment is not None:
+            moment = np.array(load.moment if isinstance(load.moment, tuple) else (0, 0, load.moment))
+            if structure.dimension == 2 and moment[:2].any():
+                raise InputError("a plane model takes a moment about z only")
+            if structure.dimension == 3 and not isinstance(load.moment, tuple):
+                raise InputError("in space, a moment is a vector [x, y, z]")
+            if all(structure.has(spread.nodes, RZ).all() and spread.dimension < 2 for spread in spreads):
+                for spread in spreads:
+                    self._add_nodal(spread, spread.weights[..., None] * moment / total, RX)
+                return
+            forces = _couple(structure, spreads, moment)
+        elif load.force is not None:
+            forces = [_vectors(structure, load.force, spread) * spread.weights[..., None] / total for spread in spreads]
+        else:
+            forces = [_distributed(structure, load, spread) for spread in spreads]
+        for (spread, members), force in zip(targets, forces, strict=True):
+            self._add_forces(spread, members, force, at_centroid=False)
+
+    def _targets(self, load: Load, selection: Selection, label: str) -> list[tuple[Spread, Members | None]]:
+        """What carries a load: cells, edges or single nodes, or the members on lines that are no edges."""
+        structure = self.structure
+        patches = patches_of(structure, selection, label, lines=load.kind in ("line_load", "pressure"))
+        if not patches:
+            if load.kind not in ("force", "moment"):
+                raise InputError(f"{load.kind} acts on edges, and this selects none")
+            nodes = structure.held_nodes(selection, label)
+            structure.mark_singular("a point load", nodes)
+            if len(nodes) > 1 and not np.ptp(structure.points[nodes], axis=0).any():
+                structure.notes.warn(f"{label}: {len(nodes)} nodes lie at this point, and each takes an equal share")
+            return [(on_nodes(structure, nodes), None)]
+        targets: list[tuple[Spread, Members | None]] = []
+        for patch in patches:
+            left = patch.owners < 0
+            if not left.all():
+                targets.append((on_patches(structure, [patch.take(~left)], load.pressure is not None)[0], None))
+            for members in structure.members if left.any() else ():
+                for lines, rows in _lines_of(members, patch.take(left)):
+                    targets.append((on_patches(structure, [lines])[0], members))
+                    left[np.flatnonzero(left)[rows]] = False
+            if left.any():
+                where = structure.node_text(patch.nodes[left.argmax(), 0])
+                raise InputError(
+                    f"the line from {where} is no edge of a cell and no beam; embed the curve, or give it a section"
+                )
+        return targets
+
+    def _add_weight(self, load: Load, selection: Selection, label: str) -> None:
+        structure = self.structure
+        downwards = -GRAVITY * np.eye(3)[structure.dimension - 1]
+        acceleration = load.gravity if isinstance(load.gravity, tuple) else tuple(downwards)
+        if np.linalg.norm(acceleration) < 0.2 * GRAVITY:
+            structure.notes.warn(f"gravity is in m/s², so {list(acceleration)} is a small part of the weight")
+        masses: list[tuple[Spread, Members | None, Floats | float]] = []
+        if cut := selection.cut_cells():
+            structure.notes.warn(f"{label}: the limits run through {cut} cells, which are left out")
+        for spread in on_patches(structure, selection.surfaces):
+            assert spread.patch is not None
+            zones, index = np.unique(structure.zone_of_cell[spread.patch.owners], return_inverse=True)
+            masses.append(
+                (spread, None, np.array([structure.zones[zone].mass("gravity") for zone in zones])[index, None])
+            )
+        for members in structure.members:
+            for lines in _selected_lines(members, None if load.on is None else selection):
+                mass = members.profile.density("gravity") * (members.profile.area or 0)
+                masses.append((on_patches(structure, [lines])[0], members, mass))
+        if not masses:
+            raise InputError("gravity acts on cells, and this selects none")
+        for spread, carrier, density in masses:
+            weights = _vectors(structure, acceleration, spread) * (spread.weights * density)[..., None]
+            self._add_forces(spread, carrier, weights * _MM * TONNES_PER_MM3, at_centroid=True)
+
+    def _add_forces(self, spread: Spread, members: Members | None, forces: Floats, at_centroid: bool) -> None:
+        if members is None or not isinstance(block := members.block, BeamBlock):
+            self._add_nodal(spread, forces, 0)
+            return
+        rows = members.rows_of(spread.nodes)
+        forwards = spread.nodes[:, :1] == members.lines[rows, :1]
+        places = np.where(forwards, spread.functions[..., 1], spread.functions[..., 0])
+        own = block.equivalent_forces(rows, places, forces, at_centroid)
+        np.add.at(self.member_forces.setdefault(block, np.zeros((len(block.nodes), 2 * SLOTS))), rows, own)
+        np.add.at(self.forces.reshape(-1), block.slots[rows], np.einsum("es,est->et", own, block.to_own[rows]))
+
+    def _add_nodal(self, spread: Spread, vectors: Floats, first: int) -> None:
+        np.add.at(self.forces[:, first : first + 3], spread.nodes, spread.functions.swapaxes(1, 2) @ vectors)
 
 
 def free_strains(structure: Structure, load: Load) -> dict[Block, Floats]:
-    """The free strain in grain axes, for the blocks whose moisture changes."""
+    """The free strain, in their own axes, of the blocks whose moisture changes."""
     assert load.moisture_change is not None
+    selection = structure.select(load.on)
     strains: dict[Block, Floats] = {}
-    for index in np.unique(structure.zone_of_cell[surface_cells(structure, load.on)]):
-        zone = structure.zones[index]
-        along, across = free_strain_per_point(zone.constants)
+    for zone in structure.zones_in(selection):
         for block in zone.region.blocks:
-            change = values_at(load.moisture_change, block.positions())
-            strains[block] = change[..., None] * np.array([along, across, 0, across])[: block.components]
+            strains[block] = values_at(load.moisture_change, block.positions())[..., None] * zone.swelling
+    for members in structure.members:
+        chosen = _selected_lines(members, None if load.on is None else selection)
+        constants = members.profile.constants
+        if chosen and constants is not None and (swelling := constants.get("shrinkage_0")):
+            rows = np.concatenate([members.rows_of(lines.nodes) for lines in chosen])
+            strain = strains[members.block] = np.zeros(members.block.operator.shape[:3])
+            strain[rows, :, AXIAL] = values_at(load.moisture_change, members.block.positions()[rows]) * swelling
+    if not strains:
+        raise InputError("selects no whole cell whose material can swell")
     return strains
 
 
-def _spreads(structure: Structure, selection: Selection, load: Load, label: str) -> list[_Spread]:
-    patches = _patches(structure, selection, load, label)
-    if not patches:
-        nodes = structure.nodes_of(selection)
-        structure.mark_singular("a point load", nodes)
-        if len(nodes) > 1 and not np.ptp(structure.points[nodes], axis=0).any():
-            structure.notes.warn(f"{label}: {len(nodes)} nodes lie at this point, and each takes an equal share")
-        ones = np.ones((len(nodes), 1))
-        return [_Spread(nodes[:, None], ones[..., None], structure.points[nodes, None], ones)]
-    spreads = []
-    for patch in patches:
-        if (patch.owners < 0).any():
-            where = structure.node_text(patch.nodes[patch.owners.argmin(), 0])
-            raise InputError(f"the line from {where} is no edge of a cell; embed the curve in the surface")
-        points = integration_points(structure.mesh.points, patch, 7 if patch.cell_type.dimension == 1 else 4)
-        tangents = points.directions if patch.cell_type.dimension == 1 else None
-        weights = points.weights
-        if load.on_plan:
-            if tangents is None:
-                raise InputError("on_plan needs edges: the cells of a plane model stand upright")
-            weights = weights * np.abs(tangents[..., 0])
-        spreads.append(_Spread(patch.nodes, points.functions, points.positions, weights, patch.owners, tangents))
-    if load.on_plan and sum(spread.weights.sum() for spread in spreads) <= 1e-9 * structure.mesh.size:
-        raise InputError("on_plan = true, but the edges are vertical and have no length on plan")
-    return spreads
+def _selected_lines(members: Members, selection: Selection | None) -> list[Patch]:
+    if selection is not None:
+        return [lines for patch in selection.edges for lines, _ in _lines_of(members, patch)]
+    free = np.full(len(members.lines), -1)
+    return [Patch(CELL_TYPES["line" if members.lines.shape[1] == 2 else "line3"], members.lines, free, free < 0)]
 
 
-def _patches(structure: Structure, selection: Selection, load: Load, label: str) -> list[Patch]:
-    """The cells or edges that carry a load; none if single nodes do."""
-    on_edges = load.kind in ("line_load", "pressure")
-    if selection.box is None and load.on is not None:
-        kinds = [selection.rows(2), selection.rows(1), selection.rows(0) or len(selection.extra_nodes)]
-        if sum(map(bool, kinds)) > 1:
-            raise InputError("mixes cells, edges or points; give each its own load")
-    if selection.surfaces and not on_edges:
-        if cut := selection.cut_cells():
-            structure.notes.warn(f"{label}: the limits run through {cut} cells, which get none of the load")
-        return selection.surfaces
-    if load.kind == "gravity":
-        raise InputError("gravity acts on cells, and this selects none")
-    edges = selection.edges
-    if selection.is_region:  # a window onto the outline
-        edges = [patch.take(patch.on_boundary) for patch in edges if patch.on_boundary.any()]
-    if not edges and load.kind not in ("force", "moment"):
-        raise InputError(f"{load.kind} acts on edges, and this selects none")
-    for patch in edges if load.kind == "pressure" else ():
-        if not patch.on_boundary.all():
-            where = structure.node_text(patch.nodes[patch.on_boundary.argmin(), 0])
-            raise InputError(f"the edge from {where} lies inside the body and has no outward normal; use traction")
-    return edges
+def _lines_of(members: Members, patch: Patch) -> Iterator[tuple[Patch, Ints]]:
+    """The parts of a patch that are elements of some members, if any are, and the rows that they come from."""
+    rows = np.arange(len(patch.nodes))
+    if patch.nodes.shape[1] > members.lines.shape[1]:
+        nodes, spans = patch.nodes[:, :2], patch.spans
+        if isinstance(members.block, BeamBlock):
+            nodes, rows = halves(patch.nodes), np.tile(rows, 2)
+            spans = None if spans is None else np.concatenate([2 * spans + 1, 2 * spans - 1]).clip(-1, 1)
+        patch = Patch(CELL_TYPES["line"], nodes, patch.owners[rows], patch.on_boundary[rows], spans)
+    if (found := members.rows_of(patch.nodes) >= 0).any():
+        yield patch.take(found), rows[found]
 
 
-def _intensity(structure: Structure, load: Load, spread: _Spread) -> Floats:
-    """Force [cell, point, 2] per length of an edge, or per area of a cell."""
+def _on_plan(structure: Structure, spread: Spread) -> Spread:
+    if spread.directions is None or spread.dimension >= structure.dimension:
+        raise InputError("on_plan needs edges, or faces in space")
+    if spread.dimension == 2:
+        share = np.abs(spread.directions[..., 2])
+    else:
+        share = np.linalg.norm(spread.directions[..., : structure.dimension - 1], axis=-1)
+    return replace(spread, weights=spread.weights * share)
+
+
+def _distributed(structure: Structure, load: Load, spread: Spread) -> Floats:
+    """The force [cell, point, 3] at each point of a line load, traction or pressure."""
     if load.line_load is not None:
-        return _vectors(load.line_load, spread)
-    assert spread.owners is not None
-    thickness = structure.thickness[spread.owners][:, None, None]
+        return _vectors(structure, load.line_load, spread) * spread.weights[..., None]
+    areas = spread.areas(structure)[..., None]
     if load.traction is not None:
-        return _vectors(load.traction, spread) * (1 if spread.tangents is None else thickness)
-    if load.pressure is not None:
-        assert spread.tangents is not None
-        return -values_at(load.pressure, spread.positions)[..., None] * right_of(spread.tangents[..., :2]) * thickness
-    acceleration = load.gravity if isinstance(load.gravity, tuple) else (0.0, -GRAVITY)
-    if np.linalg.norm(acceleration) < 0.2 * GRAVITY:
-        structure.notes.warn(
-            f"gravity is an acceleration in m/s², so {list(acceleration)} is a small part of the weight"
-        )
-    zones, index = np.unique(structure.zone_of_cell[spread.owners], return_inverse=True)
-    density = np.array([structure.zones[zone].constants.need("density", "gravity") for zone in zones])[index]
-    return _vectors(acceleration, spread) * _MM * _TONNES_PER_MM3 * density[:, None, None] * thickness
+        return _vectors(structure, load.traction, spread) * areas
+    assert load.pressure is not None and spread.patch is not None and spread.directions is not None
+    if not spread.patch.on_boundary.all():
+        where = structure.node_text(spread.nodes[spread.patch.on_boundary.argmin(), 0])
+        raise InputError(f"at {where} this lies inside the body and has no outward normal; use traction")
+    normals = right_of(spread.directions) if spread.dimension == 1 else spread.directions
+    return -values_at(load.pressure, spread.positions)[..., None] * normals * areas
 
 
-def _vectors(components: Sequence[Varying], spread: _Spread) -> Floats:
-    if any(value != 0 for value in components[2:]):
+def _vectors(structure: Structure, components: Sequence[Varying], spread: Spread) -> Floats:
+    if structure.dimension == 2 and any(value != 0 for value in components[2:]):
         raise InputError("has a component along z, which a plane model cannot carry")
-    return np.stack([values_at(value, spread.positions) for value in components[:2]], axis=-1)
+    if len(components) < structure.dimension:
+        raise InputError("has two components, but the model is in space; give [x, y, z]")
+    return np.stack([values_at(value, spread.positions) for value in [*components, 0.0][:3]], axis=-1)
 
 
-def _couple(structure: Structure, spreads: Sequence[_Spread], moment: float) -> list[Floats]:
+def _couple(structure: Structure, spreads: Sequence[Spread], moment: Floats) -> list[Floats]:
     """Forces that grow with the distance from the centroid and sum to a pure moment: on a straight edge, M y / I."""
     weights = np.concatenate([spread.weights.ravel() for spread in spreads])
     positions = np.concatenate([spread.positions.reshape(-1, 3) for spread in spreads])
     centroid = weights @ positions / weights.sum()
-    polar = weights @ ((positions - centroid) ** 2).sum(axis=1)
-    if polar <= weights.sum() * (1e-9 * structure.mesh.size) ** 2:
-        raise InputError("a node of a plane cell cannot take a moment; put it on an edge or on a rigid point")
-    return [-right_of(spread.positions - centroid)[..., :2] * moment / polar for spread in spreads]
-
-
-def new_forces(structure: Structure) -> Floats:
-    return np.zeros((len(structure.points), SLOTS))
+    second = np.einsum("p,pi,pj->ij", weights, positions - centroid, positions - centroid)
+    inertia = np.trace(second) * np.eye(3) - second
+    turn = spatial(np.linalg.lstsq(inertia, moment, rcond=1e-9)[0])
+    point = np.trace(second) <= weights.sum() * (1e-9 * structure.mesh.size) ** 2
+    if point or not np.allclose(inertia @ turn, moment, atol=1e-6 * np.abs(moment).max()):
+        raise InputError("these nodes do not rotate, and have no lever arm for this moment; put it on a rigid point")
+    return [np.cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]

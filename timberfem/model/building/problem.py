@@ -1,5 +1,6 @@
 """Check a model against its mesh, and turn it into what the solvers take."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -13,12 +14,27 @@ from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
-from timberfem.model.building.constraints import Restraint, add_rigid, add_rigid_point, add_support, tie_middle_nodes
+from timberfem.model.building.checks import Check, checks_of
+from timberfem.model.building.connections import Link, add_spring, add_tie
+from timberfem.model.building.constraints import (
+    Restraint,
+    add_rigid,
+    add_rigid_point,
+    add_support,
+    imposed_values,
+    tie_middle_nodes,
+)
 from timberfem.model.building.cracks import OpenCrack, build_crack, open_curves
-from timberfem.model.building.loads import add_forces, free_strains, new_forces
+from timberfem.model.building.joints import add_joint
+from timberfem.model.building.loads import Loading, free_strains
+from timberfem.model.building.members import add_members
+from timberfem.model.building.rods import add_rod
 from timberfem.model.building.sections import add_plane_sections
 from timberfem.model.building.stability import check_stability
 from timberfem.model.building.structure import Structure, blame
+from timberfem.model.parts.connections import Joint
+from timberfem.model.parts.cracks import Crack
+from timberfem.model.parts.members import Member
 from timberfem.model.parts.places import place_name
 from timberfem.model.parts.sections import PlaneSection
 from timberfem.solvers.linear import Actions
@@ -35,58 +51,83 @@ class Problem:
     constraints: Constraints
     restraints: list[Restraint]
     cracks: list[OpenCrack]
+    ties: list[Link]
+    springs: list[Link]
     cases: dict[str, Actions]  # load cases, then combinations
+    checks: Mapping[str, Check]
 
 
 def build_problem(model: "Model", notes: Notes) -> Problem:
-    _check_mesh(model.mesh, notes)
-    curves = {f"crack {crack.name!r}": crack for crack in model.cracks}
-    mesh, faces = open_curves(model.mesh, {label: crack.on for label, crack in curves.items()})
-    structure = Structure(mesh, notes)
+    structure, cracks = _build_structure(model, notes)
+    ties, springs, restraints = [], [], []
+    for number, tie in enumerate(model.ties, 1):
+        with blame(label := f"ties[{number}]"):
+            ties.append(add_tie(structure, tie, tie.name or f"tie {number}", label))
+    for number, spring in enumerate(model.springs, 1):
+        with blame(label := f"springs[{number}]"):
+            name = spring.name or place_name(spring.on) or f"spring {number}"
+            springs.append(add_spring(structure, spring, name, label))
+    for number, support in enumerate(model.supports, 1):
+        with blame(label := f"supports[{number}]"):
+            name = support.name or place_name(support.on) or f"support {number}"
+            restraints.append(add_support(structure, support, name, label))
+    constraints = Constraints(structure.equations, structure.active, structure.mesh.size)
+    _warn_of_shared_reactions(structure, constraints, restraints)
+
+    cases = {name: _actions(model, structure, constraints, restraints, name) for name in model._case_names}
+    check_stability(structure, constraints)
+    combined = {case for factors in model.combinations.values() for case in factors}
+    if combined and (unused := [name for name in cases if name not in combined]):
+        notes.warn(f"no combination holds the load case {', '.join(map(repr, unused))}")
+    for name, factors in model.combinations.items():
+        cases[name] = reduce(add, (cases[case] * factor for case, factor in factors.items()))
+    return Problem(structure, constraints, restraints, cracks, ties, springs, cases, checks_of(model, notes))
+
+
+def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[OpenCrack]]:
+    """The cells and all that lies within them, and the rigid bodies."""
+    sections = dict(enumerate(model.sections, 1))
+    planes = {number: section for number, section in sections.items() if isinstance(section, PlaneSection)}
+    members = {number: section for number, section in sections.items() if isinstance(section, Member)}
+    _check_mesh(model.mesh, notes, bool(planes))
+    cracked = {f"crack {crack.name!r}": crack for crack in model.cracks}
+    jointed = {f"joint {joint.name!r}": joint for joint in model.joints}
+    curves: dict[str, Crack | Joint] = {**cracked, **jointed}
+    mesh, faces = open_curves(model.mesh, {label: part.on for label, part in curves.items()})
+    structure = Structure(mesh, notes, model._dimension)
+    for patch in (side for curve in faces.values() for face in curve for side in (face.left, face.right)):
+        structure.on_cut[structure.topology.find(patch.nodes)] = True
     materials = {name: Constants(material, name, notes) for name, material in model.materials.items()}
-    sections = {
-        number: section for number, section in enumerate(model.sections, 1) if isinstance(section, PlaneSection)
-    }
-    add_plane_sections(structure, sections, materials, model.loads)
+    add_plane_sections(structure, planes, materials, model.loads)
     structure.mark_singular("a sharp corner or crack tip", structure.boundary.sharp_corners())
+    tie_middle_nodes(structure, topology_of(model.mesh))
+    add_members(structure, members, materials)
     cracks = []
-    for label, crack in curves.items():
+    for label, crack in cracked.items():
         with blame(label):
             cracks.append(build_crack(structure, crack, faces[label], label))
-
-    tie_middle_nodes(structure, topology_of(model.mesh))
+    for label, joint in jointed.items():
+        with blame(label):
+            structure.joints.append(add_joint(structure, joint, faces[label], label))
+    for rod in model.rods:
+        with blame(label := f"rod {rod.name!r}"):
+            structure.rods.append(add_rod(structure, rod, label))
     for rigid in model.rigid:
         with blame(f"rigid {rigid.name!r}"):
             add_rigid_point(structure, rigid)
     for rigid in model.rigid:
         with blame(label := f"rigid {rigid.name!r}"):
             add_rigid(structure, rigid, label)
-    restraints = []
-    for number, support in enumerate(model.supports, 1):
-        with blame(label := f"supports[{number}]"):
-            name = support.name or place_name(support.on) or f"support {number}"
-            restraints.append(add_support(structure, support, name, label))
-    constraints = Constraints(structure.equations, structure.active, mesh.size)
-    _warn_of_shared_reactions(structure, constraints, restraints)
-
-    cases = {name: _actions(model, structure, constraints, restraints, name) for name in model._case_names}
-    check_stability(structure, constraints)
-    if model.combinations and (
-        unused := [name for name in cases if not any(name in f for f in model.combinations.values())]
-    ):
-        notes.warn(f"no combination holds the load case {', '.join(map(repr, unused))}")
-    for name, factors in model.combinations.items():
-        cases[name] = reduce(add, (cases[case] * factor for case, factor in factors.items()))
-    return Problem(structure, constraints, restraints, cracks, cases)
+    return structure, cracks
 
 
-def _check_mesh(mesh: Mesh, notes: Notes) -> None:
-    if mesh.dimension < 2:
+def _check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
+    if plane_cells and mesh.dimension < 2:
         raise InputError(
             "the mesh has no surface cells. If it has physical groups, gmsh saved only their cells: "
             "put the surface in a physical group too"
         )
-    if not mesh.is_plane:
+    if plane_cells and not mesh.is_plane:
         low, high = mesh.points[:, 2].min(), mesh.points[:, 2].max()
         raise InputError(f"a plane model must lie in the x-y plane, but the mesh's z runs from {low:g} to {high:g}")
     notes.warn(*(f"mesh: {warning}" for warning in mesh.warnings))
@@ -97,26 +138,25 @@ def _check_mesh(mesh: Mesh, notes: Notes) -> None:
 def _actions(
     model: "Model", structure: Structure, constraints: Constraints, restraints: list[Restraint], case: str
 ) -> Actions:
-    imposed, forces, straining = np.zeros(constraints.count), new_forces(structure), []
-    for restraint in restraints:
-        if restraint.case == case:
-            imposed[constraints.rows(restraint.index)] = restraint.values
+    imposed, loading = imposed_values(constraints, restraints, case), Loading(structure)
     if (clash := constraints.contradiction(imposed)) is not None:
         first, second = (constraints.sets[constraints.origin[equation]].label for equation in clash)
         where = structure.node_text(constraints.node_of(np.array(clash))[0])
         other = "a rigid body or tie that it acts on" if first == second else second
         raise InputError(f"{first} contradicts {other} at {where}, in the load case {case!r}")
+    strains = [rod.prestrain for rod in structure.rods if rod.definition.prestress and rod.definition.case == case]
     for number, load in enumerate(model.loads, 1):
         if load.case == case:
             with blame(label := f"loads[{number}]"):
                 if load.moisture_change is None:
-                    add_forces(structure, load, label, forces)
+                    loading.add(load, label)
                 else:
-                    straining.append(Actions(0 * forces.ravel(), 0 * imposed, free_strains(structure, load)))
-    actions = reduce(add, straining, Actions(forces.ravel(), imposed))
-    if not (forces.any() or imposed.any() or actions.free_strains):
+                    strains.append(free_strains(structure, load))
+    forces = loading.forces.ravel()
+    if not (forces.any() or imposed.any() or strains or case in model.analysis.load_cases):
         structure.notes.warn(f"nothing acts in the load case {case!r}")
-    return actions
+    straining = (Actions(0 * forces, 0 * imposed, strain) for strain in strains)
+    return reduce(add, straining, Actions(forces, imposed, member_forces=loading.member_forces))
 
 
 def _warn_of_shared_reactions(structure: Structure, constraints: Constraints, restraints: list[Restraint]) -> None:

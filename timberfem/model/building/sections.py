@@ -1,22 +1,28 @@
 """Blocks of cells from the sections."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from timberfem.arrays import Bools, Ints
+from timberfem.elements.grain import StraightGrain
 from timberfem.elements.plane import PlaneBlock
 from timberfem.errors import InputError
 from timberfem.materials.constants import Constants
 from timberfem.materials.elasticity import plane_strain_stiffness, plane_stress_stiffness
 from timberfem.materials.laws import Elastic
+from timberfem.materials.mixtures import Reinforced, RodFamily
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.model.building.directions import direction_field
-from timberfem.model.building.structure import Structure, Zone, blame
+from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.loads import Load
 from timberfem.model.parts.places import Place, place_name
 from timberfem.model.parts.sections import PlaneSection, PlaneStrain
 from timberfem.post.regions import Region
+
+_TURN = 20  # degrees
 
 
 def surface_cells(structure: Structure, place: Place | None) -> Bools:
@@ -44,12 +50,46 @@ def add_plane_sections(
     for number, load in enumerate(loads, 1):
         if load.moisture_change is not None and load.on is not None:
             with blame(f"loads[{number}]"):
-                zone_keys = np.unique(2 * zone_keys + surface_cells(structure, load.on), return_inverse=True)[1]
+                if structure.select(load.on).surfaces:
+                    zone_keys = np.unique(2 * zone_keys + surface_cells(structure, load.on), return_inverse=True)[1]
     for key in np.flatnonzero(np.bincount(zone_keys)):
         cells = np.flatnonzero(zone_keys == key)
         number = int(section_of[cells[0]])
         with blame(f"sections[{number}]"):
             _add_zone(structure, sections[number], number, materials[sections[number].material], cells)
+    _mark_junctions(structure)
+
+
+def _check_turns(structure: Structure, region: Region, number: int) -> None:
+    """Stresses are recovered in grain axes, which is exact for curved laminations but wrong across a kink."""
+    for block in region.blocks:
+        if not isinstance(block.grain, StraightGrain):
+            grain = region.grain_at(block.positions())
+            at_nodes = np.zeros((len(structure.mesh.points), 3))
+            at_nodes[block.nodes] = grain[:, :1]  # of any one of the cells round each node
+            cosines = np.abs(np.concatenate([grain, at_nodes[block.nodes]], axis=1) @ grain.swapaxes(1, 2))
+            if (sharp := cosines.min(axis=(1, 2)) < math.cos(math.radians(_TURN))).any():
+                structure.mark_singular("a sharp turn of the grain", block.nodes[sharp].ravel())
+                structure.notes.warn(
+                    f"sections[{number}]: the grain turns by more than {_TURN} degrees from cell to cell near "
+                    f"{structure.node_text(block.nodes[sharp][0, 0])}, so the stresses there are not reliable. "
+                    "Refine the mesh, or give each side of a kink its own section"
+                )
+
+
+def _mark_junctions(structure: Structure) -> None:
+    """Where the border between two zones reaches a free edge, the stress is in general infinite."""
+    if len(structure.zones) > 1:
+        topology, zones = structure.topology, structure.zones
+        alike = [
+            (id(zone.constants), zone.section.thickness, zone.section.grain, zone.section.reinforcement)
+            for zone in zones
+        ]
+        kinds = np.array([alike.index(key) for key in alike])[structure.zone_of_cell[topology.owners]]
+        border = topology.nodes[(topology.twins >= 0) & (kinds != kinds[topology.twins]), :2]
+        structure.mark_singular(
+            "the end of a border between sections", np.intersect1d(border, structure.boundary.nodes)
+        )
 
 
 def _assign(structure: Structure, sections: Mapping[int, PlaneSection]) -> Ints:
@@ -91,16 +131,24 @@ def _add_zone(structure: Structure, section: PlaneSection, number: int, constant
         notes.warn(f"sections[{number}]: the thickness is {section.thickness:g} mm. Was it meant in metres?")
     with blame("grain"):
         grain = direction_field(structure, section.grain)
+    families = [
+        RodFamily(rods.gamma * rods.EA, angle, section.thickness * rods.spacing * abs(math.sin(angle)) / rods.rows)
+        for rods in section.reinforcement
+        for angle in [math.radians(rods.angle)]
+    ]
+    mixture = Reinforced(stiffness, families) if families else None
+    law = Elastic(stiffness if mixture is None else mixture.stiffness)
     blocks, owned = [], []
     for cell_type, first in structure.topology.first_cell.items():
         mine = cells[(cells >= first) & (cells < first + len(mesh.cells[cell_type]))]
         if len(mine):
             nodes = mesh.cells[cell_type][mine - first]
-            law = Elastic(stiffness)
             blocks.append(
                 PlaneBlock(mesh.points, CELL_TYPES[cell_type], nodes, section.thickness, law, len(stiffness), grain)
             )
             owned.append(mine)
             structure.add_block(blocks[-1])
     structure.zone_of_cell[cells] = len(structure.zones)
-    structure.zones.append(Zone(Region(mesh, blocks, owned), section, number, name, constants))
+    region = Region(mesh, blocks, owned, None if mixture is None else mixture.constituents)
+    _check_turns(structure, region, number)
+    structure.zones.append(Zone(region, section, number, name, constants, mixture))

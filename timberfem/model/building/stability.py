@@ -3,10 +3,12 @@
 import numpy as np
 
 from timberfem.arrays import Floats, Ints, point_text
-from timberfem.elements.block import RZ, Block
+from timberfem.elements.beam import BeamBlock
+from timberfem.elements.block import RX, Block
 from timberfem.errors import MechanismError
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.mechanisms import Mechanism, find_mechanism
+from timberfem.meshes.topology import components
 from timberfem.model.building.structure import Structure
 
 
@@ -16,18 +18,26 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
         for zone in structure.zones
         for block, cells in zip(zone.region.blocks, zone.region.cells, strict=True)
     }
+    first_frame = 1 + max((int(body.max()) for body in bodies.values()), default=-1)
+    if beams := [members.block for members in structure.members if isinstance(members.block, BeamBlock)]:
+        ends = np.concatenate([block.nodes for block in beams])
+        frames = components(len(structure.points), ends[:, 0], ends[:, 1])
+        used = np.unique(frames[ends])
+        bodies |= {block: first_frame + np.searchsorted(used, frames[block.nodes[:, 0]]) for block in beams}
     mechanism = find_mechanism(structure.points, structure.blocks, bodies, constraints, structure.mesh.size)
     if mechanism is not None:
         hint = "Add a support"
-        if structure.topology.cell_count and structure.topology.bodies.max() > 0:
+        if first_frame > 1:
             hint += ", or join it to the rest: cells are joined only where they share the nodes of an edge"
-        motions = _motions_text(mechanism, structure.mesh.size)
-        raise MechanismError(f"the model can move: {_part_text(structure, mechanism)} is free to {motions}. {hint}")
+        part, motions = _part_text(structure, mechanism, first_frame), _motions_text(mechanism, structure)
+        raise MechanismError(f"the model can move: {part} is free to {motions}. {hint}")
 
 
-def _part_text(structure: Structure, mechanism: Mechanism) -> str:
+def _part_text(structure: Structure, mechanism: Mechanism, first_frame: int) -> str:
     if mechanism.body is None:
         return structure.node_text(mechanism.node)
+    if mechanism.body >= first_frame:
+        return f"the beam through {structure.node_text(mechanism.node)}"
     mesh, topology = structure.mesh, structure.topology
     inside = topology.bodies == mechanism.body
     shares = {
@@ -48,23 +58,27 @@ def _part_text(structure: Structure, mechanism: Mechanism) -> str:
     )
 
 
-def _motions_text(mechanism: Mechanism, length: float) -> str:
-    """Split the free motions into slides, and at most one rotation."""
-    motions = mechanism.motions
-    spin = motions[:, RZ]
-    turns = bool(np.linalg.norm(spin) > 1e-7)
-    slides = np.linalg.svd(spin[None])[2][1:] @ motions if turns else motions
-    words = ["slide along x", "slide along y"] if len(slides) > 1 else [_slide_text(slide) for slide in slides]
-    if turns:
-        turning = spin @ motions
-        pole = mechanism.centre[:2] + length * np.array([-turning[1], turning[0]]) / turning[RZ]
+def _motions_text(mechanism: Mechanism, structure: Structure) -> str:
+    """Split the free motions into slides and rotations."""
+    length = structure.mesh.size
+    mixtures, spins, _ = np.linalg.svd(mechanism.motions[:, RX:])
+    motions, turning = mixtures.T @ mechanism.motions, int((spins > 1e-6).sum())
+    words = [f"slide along {text}" for text in _directions_text(motions[turning:, :RX])]
+    if len(motions) == turning == 1:
+        spin = motions[0, RX:]
+        pole = mechanism.centre + length * np.cross(spin, motions[0, :RX]) / (spin @ spin)
         pole[np.abs(pole) < 1e-7 * length] = 0
-        words.append("rotate about z" if len(slides) else f"rotate about the point {point_text(pole)}")
-    return " and to ".join(words)
+        if structure.dimension == 2:
+            return f"rotate about the point {point_text(pole[:2])}"
+        return f"rotate about {_directions_text(spin[None])[0]} through the point {point_text(pole)}"
+    return " and to ".join(words + [f"rotate about {text}" for text in _directions_text(motions[:turning, RX:])])
 
 
-def _slide_text(slide: Floats) -> str:
-    direction = slide[:2] / np.linalg.norm(slide[:2]) * np.sign(slide[np.abs(slide[:2]).argmax()])
-    if direction.max() > 1 - 1e-10:
-        return f"slide along {'xy'[direction.argmax()]}"
-    return f"slide along the direction {point_text(direction)}"
+def _directions_text(vectors: Floats) -> list[str]:
+    """The directions that orthogonal vectors span, as global axes where they can be."""
+    vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    axes = np.flatnonzero((vectors**2).sum(axis=0) > 1 - 1e-10)
+    if len(axes) == len(vectors):
+        return ["xyz"[axis] for axis in axes]
+    signed = (np.round(vector * np.sign(vector[np.abs(vector).argmax()]), 6) for vector in vectors)
+    return [f"the direction {point_text(vector)}" for vector in signed]

@@ -2,25 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from timberfem.arrays import Bools, Floats, Ints
-from timberfem.elements.block import SLOTS, Block
+from timberfem.arrays import Bools, Floats, Ints, point_text
+from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Equations
 from timberfem.inputs.notes import Notes
-from timberfem.materials.constants import Constants
 from timberfem.meshes.locating import Locator
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.selection import Selection, nodes_at, select_box, select_groups
 from timberfem.meshes.topology import topology_of
+from timberfem.model.building.zones import Zone as Zone
 from timberfem.model.parts.places import Place, Placed, Position
-from timberfem.model.parts.sections import PlaneSection
-from timberfem.post.regions import Region
 from timberfem.post.singularities import Boundary
+
+if TYPE_CHECKING:
+    from timberfem.model.building.joints import Joined
+    from timberfem.model.building.members import Members
+    from timberfem.model.building.rods import Embedded
 
 
 @contextmanager
@@ -43,36 +46,35 @@ def select(mesh: Mesh, place: Place | None, points: dict[str, int] | None = None
     return select_groups(mesh, place if isinstance(place, tuple) else [place], points)
 
 
-@dataclass(frozen=True, eq=False)
-class Zone:
-    """A region with what the model says about it. A section has several if its free strain jumps within it."""
-
-    region: Region
-    section: PlaneSection
-    number: int  # of the section, from 1
-    name: str
-    constants: Constants
-
-
 class Structure:
     """Filled part by part. Nodes that the model adds follow those of the mesh."""
 
-    def __init__(self, mesh: Mesh, notes: Notes) -> None:
-        self.mesh, self.topology, self.notes = mesh, topology_of(mesh), notes
+    def __init__(self, mesh: Mesh, notes: Notes, dimension: int = 2) -> None:
+        self.mesh, self.topology, self.notes, self.dimension = mesh, topology_of(mesh), notes, dimension
+        self.translations: tuple[int, ...] = (UX, UY, UZ)[:dimension]
+        self.rotations: tuple[int, ...] = (RZ,) if dimension == 2 else (RX, RY, RZ)
+        self.components = self.translations + self.rotations
         self.points = mesh.points
         self.named_points: dict[str, int] = {}
+        self.rigid_points: list[int] = []
         self.active = np.zeros(SLOTS * len(mesh.points), dtype=bool)  # the slots that exist
         self.blocks: list[Block] = []
         self.equations: list[Equations] = []
         self.zones: list[Zone] = []
         self.zone_of_cell = np.full(self.topology.cell_count, -1)
+        self.members: list[Members] = []
+        self.rods: list[Embedded] = []
+        self.joints: list[Joined] = []
+        self.on_cut = np.zeros(len(self.topology.nodes), dtype=bool)  # the half-edges that the engine has opened
         self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause
+        self._added: list[tuple[int, str]] = []  # the first of some added nodes, and what they belong to
 
     def add_block(self, block: Block) -> None:
         self.blocks.append(block)
         self.active[block.slots] = True
 
-    def add_nodes(self, points: Floats) -> Ints:
+    def add_nodes(self, points: Floats, label: str) -> Ints:
+        self._added.append((len(self.points), label))
         self.points = np.concatenate([self.points, points])
         self.active = np.concatenate([self.active, np.zeros(SLOTS * len(points), dtype=bool)])
         return np.arange(len(self.points) - len(points), len(self.points))
@@ -85,9 +87,17 @@ class Structure:
     def mark_singular(self, cause: str, nodes: Ints) -> None:
         self.singular[cause] = np.union1d(self.singular.get(cause, nodes), nodes)
 
-    def in_plane(self, point: Sequence[float]) -> Floats:
-        """A point of the model's plane, with all three coordinates."""
+    def singularity_at(self, nodes: Ints) -> str | None:
+        """What makes the stress infinite at any of some nodes."""
+        return next((cause for cause, marked in self.singular.items() if np.isin(nodes, marked).any()), None)
+
+    def position(self, point: Sequence[float]) -> Floats:
+        """A point with all three coordinates. It may come without z if the mesh has only one."""
         z = self.mesh.points[0, 2]
+        if self.dimension == 3 and len(point) == 3:
+            return np.array(point, dtype=float)
+        if self.dimension == 3 and not self.mesh.is_plane:
+            raise InputError(f"{point_text(point)} needs a z, since the model is in space")
         if len(point) == 3 and abs(point[2] - z) > 1e-6 * self.mesh.size:
             raise InputError(f"z = {point[2]:g} is outside the plane of the model, z = {z:g}")
         return np.array([point[0], point[1], z])
@@ -95,19 +105,40 @@ class Structure:
     def has(self, nodes: Ints, component: int) -> Bools:
         return self.active[SLOTS * nodes + component]
 
+    def like(self, component: int) -> tuple[int, ...]:
+        """The model's translations or its rotations, whichever a component is."""
+        return self.translations if component < RX else self.rotations
+
+    def rows_of(self, index: int) -> slice:
+        """Where one set of equations stands among all."""
+        start = sum(len(equations.slots) for equations in self.equations[:index])
+        return slice(start, start + len(self.equations[index].slots))
+
     def select(self, place: Place | None) -> Selection:
         return select(self.mesh, place, self.named_points)
 
     def selection_of(self, part: Placed) -> Selection:
-        """What a support or load acts on. A named point counts before the nodes of the mesh that lie beneath it."""
+        """What a support or load acts on. A rigid point counts before the nodes of the mesh that lie beneath it."""
         if part.at is None:
             return self.select(part.on)
-        point = self.in_plane(part.at)
-        named = np.array(list(self.named_points.values()), dtype=np.int64)
-        nodes = named[np.linalg.norm(self.points[named] - point, axis=1) <= 1e-9 * self.mesh.size]
+        point = self.position(part.at)
+        nodes = self.rigid_points_at(point)
         if not len(nodes):
             nodes = nodes_at(self.mesh, point.tolist(), np.asarray(self.active.reshape(-1, SLOTS).any(axis=1)))
         return Selection(self.mesh, {}, nodes)
+
+    def rigid_points_at(self, point: Floats) -> Ints:
+        nodes = np.array(self.rigid_points, dtype=np.int64)
+        return nodes[np.linalg.norm(self.points[nodes] - point, axis=1) <= 1e-9 * self.mesh.size]
+
+    def mesh_nodes_at(self, point: Sequence[float], among: Ints) -> Selection:
+        usable = np.isin(np.arange(len(self.mesh.points)), among)
+        return Selection(self.mesh, {}, nodes_at(self.mesh, self.position(point).tolist(), usable))
+
+    def zones_in(self, selection: Selection) -> list[Zone]:
+        """The zones that have cells in a selection."""
+        cells = [np.empty(0, dtype=np.int64), *(patch.owners for patch in selection.surfaces)]
+        return [self.zones[index] for index in np.unique(self.zone_of_cell[np.concatenate(cells)])]
 
     def nodes_of(self, selection: Selection) -> Ints:
         """The selected nodes. A position passes over those that no element uses; in a group they are an error."""
@@ -122,10 +153,25 @@ class Structure:
             )
         return nodes[used]
 
+    def held_nodes(self, selection: Selection, label: str) -> Ints:
+        """The nodes that stand for a place, with a warning where they cover less than it does."""
+        nodes = self.nodes_of(selection)
+        for patch in selection.edges:
+            if patch.spans is not None and (partial := np.diff(patch.spans)[:, 0] < 2 - 1e-6).any():
+                self.notes.warn(
+                    f"{label}: the range ends within the edge from {self.node_text(patch.nodes[partial][0, 0])}, and "
+                    "only the nodes inside it count. Put a corner of a cell at each end of the range"
+                )
+        if selection.box is not None and not selection.edges and np.ptp(self.points[nodes], axis=0).any():
+            self.notes.warn(f"{label}: no edge lies at this position, so it acts on {len(nodes)} single nodes")
+        return nodes
+
     def node_text(self, node: int) -> str:
         if node < len(self.mesh.points):
             return self.mesh.node_text(node)
-        return next((f"the point {name!r}" for name, own in self.named_points.items() if own == node), "an inner node")
+        named = (f"the point {name!r}" for name, own in self.named_points.items() if own == node)
+        owner = next(label for first, label in reversed(self._added) if first <= node)
+        return next(named, f"{owner} at {point_text(self.points[node])}")
 
     @cached_property
     def thickness(self) -> Floats:

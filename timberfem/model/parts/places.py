@@ -80,3 +80,17 @@ class Placed(Input):
         if self.on is None and self.at is None and not self.acts_everywhere:
             raise ValueError("needs `on` (a group or a position) or `at` (a point)")
         return self
+
+
+class Straight(Input):
+    """Something on a straight line, which need not follow the mesh."""
+
+    name: Name
+    start: Point
+    end: Point
+
+    @model_validator(mode="after")
+    def _has_length(self) -> Self:
+        if (*self.start, 0)[:3] == (*self.end, 0)[:3]:
+            raise ValueError("start and end are the same point")
+        return self

@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from timberfem.model.parts.places import Name, Placed
+from timberfem.inputs.definition import Point
+from timberfem.model.parts.places import Name, Placed, Straight
 
 
 class Probe(Placed):
@@ -10,3 +11,15 @@ class Probe(Placed):
 
     name: Name
     section: Name | None = Field(None, description="Where sections meet, the one whose stress is wanted.")
+
+
+class Line(Straight):
+    """Displacement, stress and utilisation along a line, with the stresses' means and extremes."""
+
+    points: int = Field(51, ge=2, le=100_000, description="How many, evenly spaced. Those outside are left out.")
+
+
+class Cut(Straight):
+    """The axial force, shear force and moment that pass through a line in a plane model."""
+
+    about: Point | None = Field(None, description="The point for the moment; by default the cut's centroid.")

@@ -2,29 +2,38 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, field_validator
 
-from timberfem.inputs.definition import Input, Size, suggestion
+from timberfem.inputs.definition import Angle, Force, Input, Number, Size, suggestion
 from timberfem.model.parts.directions import Direction
-from timberfem.model.parts.places import Name, On
+from timberfem.model.parts.members import Bar, Beam
+from timberfem.model.parts.places import Name
+from timberfem.model.parts.section import Section
 
 
-class Section(Input):
-    """What all sections have."""
+class Reinforcement(Input):
+    """A family of parallel rods that is smeared over a section."""
 
-    type: str
-    name: Name | None = Field(None, description="For results and messages; by default that of its group.")
-    on: On | None = Field(None, description="Its cells; by default all.")
-    material: Name = Field(description="A name under `materials`.")
+    EA: Annotated[Force, Field(gt=0)] = Field(description="Axial stiffness of one rod.")
+    angle: Angle = Field(description="From the grain to the rods, anticlockwise.")
+    spacing: Size = Field(description="Between the rods, along the grain.")
+    rows: int = Field(1, ge=1, description="Rods side by side in the thickness.")
+    gamma: Annotated[Number, Field(gt=0, le=1)] = Field(1.0, description="The factor on EA for slip; 1 if glued in.")
 
-    def given(self) -> dict[str, Any]:
-        return {"type": self.type} | super().given()
+    @field_validator("angle")
+    @classmethod
+    def _crosses_the_grain(cls, angle: float) -> float:
+        if min(angle % 180, -angle % 180) < 5:
+            raise ValueError(f"rods at {angle:g} degrees have no spacing along the grain; model them as `rods`")
+        return angle
 
 
 class PlaneSection(Section):
     """Surface cells in the x-y plane."""
 
+    material: Name = Field(description="A name under `materials`.")
     thickness: Size
+    reinforcement: tuple[Reinforcement, ...] = ()
     grain: Direction = Field(0.0, description="Degrees from x, a vector, { centre = [x, y] } or { along = curve }.")
 
 
@@ -41,7 +50,7 @@ class PlaneStrain(PlaneSection):
     thickness: Size = 1.0
 
 
-_TYPES: dict[str, type[Section]] = {"plane_stress": PlaneStress, "plane_strain": PlaneStrain}
+_TYPES: dict[str, type[Section]] = {"plane_stress": PlaneStress, "plane_strain": PlaneStrain, "beam": Beam, "bar": Bar}
 
 
 def _section(value: Any) -> Section:

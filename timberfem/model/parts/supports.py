@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from timberfem.inputs import units
 from timberfem.inputs.definition import Input, Point
 from timberfem.inputs.formula import Varying, varying
-from timberfem.model.parts.directions import Direction
+from timberfem.model.parts.directions import Direction, Vector
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.places import Name, On, Placed
 
@@ -29,6 +29,7 @@ class Support(Placed):
         None,
         description="Its own x axis: degrees or a vector; or { centre = [x, y] }, for ux radial and uy tangential.",
     )
+    across: Vector | None = Field(None, description="Its own y axis, in space; by default a level one.")
     case: Name = Field(MAIN, description="The load case in which its values are imposed.")
 
     @property

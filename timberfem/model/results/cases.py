@@ -1,33 +1,65 @@
 """The results of one load case or combination."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from timberfem.arrays import Floats
-from timberfem.elements.block import RX, SLOTS
-from timberfem.fem.assembly import Configuration
-from timberfem.model.building.structure import Structure
-from timberfem.model.parts.probes import Probe
-from timberfem.model.results.probes import Site, locate_probe, probe_record
+from timberfem.model.building.structure import Structure, blame
+from timberfem.model.parts.probes import Cut, Line, Probe
+from timberfem.model.results.connections import joint_record
+from timberfem.model.results.lines import cut_record, line_record, locate_path
+from timberfem.model.results.members import member_records
+from timberfem.model.results.probes import locate_probe, locate_probes, probe_record
+from timberfem.model.results.rods import rod_record
+from timberfem.model.results.state import State
+from timberfem.model.results.utilisation import utilisation_record
 from timberfem.output.records import Record
+
+if TYPE_CHECKING:
+    from timberfem.model.model import Model
+
+_Point = Sequence[float | str]
+
+
+class Requests:
+    """The probes, lines and cuts of a model, found in its structure before anything is solved."""
+
+    def __init__(self, structure: Structure, model: "Model") -> None:
+        self.probes = locate_probes(structure, model.probes)
+        self.lines, self.cuts = model.lines, model.cuts
+        self.paths = {}
+        for kind, parts in (("line", model.lines), ("cut", model.cuts)):
+            for part in parts:
+                with blame(label := f"{kind} {part.name!r}"):
+                    self.paths[part] = locate_path(structure, part, label)
 
 
 class CaseResults(Record):
-    """The entries that results.json has for a case, such as `reactions` and `probes`, and probes at further points."""
+    """The entries that results.json has for a case, such as `reactions` and `probes`, and results at further places."""
 
-    def __init__(
-        self, structure: Structure, configuration: Configuration, probes: Mapping[str, Site], entries: Mapping[str, Any]
-    ) -> None:
-        self._structure, self._configuration = structure, configuration
-        records = {name: probe_record(structure, site, configuration) for name, site in probes.items()}
-        super().__init__({**entries, "probes": records})
+    def __init__(self, name: str, state: State, requests: Requests, entries: Mapping[str, Any]) -> None:
+        self._state, structure = state, state.structure
+        further = {
+            "lines": {line.name: line_record(state, line, requests.paths[line]) for line in requests.lines},
+            "cuts": {cut.name: cut_record(state, cut, requests.paths[cut]) for cut in requests.cuts},
+            "rods": {rod.definition.name: rod_record(state, rod) for rod in structure.rods},
+            "joints": {joint.name: joint_record(state, joint) for joint in structure.joints},
+            "members": member_records(state),
+            "utilisation": {} if state.check is None else utilisation_record(state, state.check, name),
+        }
+        probes = {name: probe_record(state, site) for name, site in requests.probes.items()}
+        super().__init__({**entries, "probes": probes} | {key: value for key, value in further.items() if value})
 
-    def probe(self, *, at: Sequence[float | str] | None = None, on: Any = None, section: str | None = None) -> Record:
+    def probe(self, *, at: _Point | None = None, on: Any = None, section: str | None = None) -> Record:
         """The results at a point, as for a `Probe` in the model."""
-        site = locate_probe(self._structure, Probe.parse({"name": "probe", "at": at, "on": on, "section": section}))
-        return Record(probe_record(self._structure, site, self._configuration))
+        probe = Probe.parse({"name": "probe", "at": at, "on": on, "section": section})
+        return Record(probe_record(self._state, locate_probe(self._state.structure, probe)))
 
-    @cached_property
-    def _translations(self) -> Floats:
-        return self._configuration.displacement.reshape(-1, SLOTS)[:, :RX]
+    def line(self, *, start: _Point, end: _Point, points: int = 51) -> Record:
+        """The results along a line, as for a `Line` in the model."""
+        line = Line.parse({"name": "line", "start": start, "end": end, "points": points})
+        return Record(line_record(self._state, line, locate_path(self._state.structure, line, "a line")))
+
+    def cut(self, *, start: _Point, end: _Point, about: _Point | None = None) -> Record:
+        """N, V and M through a line, as for a `Cut` in the model."""
+        cut = Cut.parse({"name": "cut", "start": start, "end": end, "about": about})
+        return Record(cut_record(self._state, cut, locate_path(self._state.structure, cut, "a cut")))

@@ -5,13 +5,23 @@ from functools import partial
 
 import numpy as np
 
-from timberfem.model.building.structure import Structure, Zone
+from timberfem.arrays import Floats, Ints
+from timberfem.model.building.joints import Joined
+from timberfem.model.building.members import Members
+from timberfem.model.building.rods import Embedded
+from timberfem.model.building.structure import Structure
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.results.cases import CaseResults
+from timberfem.model.results.connections import seam_values
+from timberfem.model.results.members import sections_at
+from timberfem.model.results.rods import rod_curves
+from timberfem.model.results.state import State, stress_entries
+from timberfem.model.results.utilisation import utilisations
 from timberfem.output.files import Content
 from timberfem.output.vtu import Piece, symmetric_tensor, write_vtu
-from timberfem.post.recovery import recover
-from timberfem.post.regions import GRAIN_STRESSES
+
+_ALONG_MEMBERS = np.linspace(0, 1, 5)
 
 
 def field_files(structure: Structure, cases: Mapping[str, CaseResults]) -> dict[str, Content]:
@@ -19,36 +29,42 @@ def field_files(structure: Structure, cases: Mapping[str, CaseResults]) -> dict[
 
 
 def pieces(structure: Structure, cases: Mapping[str, CaseResults]) -> list[Piece]:
-    """One piece per zone. With several cases, the arrays of all but `main` carry the name of theirs."""
-    suffixes = {name: "" if name == MAIN or len(cases) == 1 else f" ({name})" for name in cases}
+    """The zones first, one piece each. With several cases, the arrays of all but `main` carry the name of theirs."""
+    states = {"" if name == MAIN or len(cases) == 1 else f" ({name})": case._state for name, case in cases.items()}
     return [
-        _zone_piece(structure, zone, {suffixes[name]: case for name, case in cases.items()}) for zone in structure.zones
+        *(_zone_piece(structure, zone, states) for zone in structure.zones),
+        *(_member_piece(members, states) for members in structure.members),
+        *(_rod_piece(structure, rod, states) for rod in structure.rods),
+        *(_joint_piece(structure, joint, states) for joint in structure.joints),
     ]
 
 
-def _zone_piece(structure: Structure, zone: Zone, cases: Mapping[str, CaseResults]) -> Piece:
+def _zone_piece(structure: Structure, zone: Zone, states: Mapping[str, State]) -> Piece:
     mesh, region = structure.mesh, zone.region
     nodes, points = region.nodes, mesh.points[region.nodes]
     piece = Piece(points, [(block.cell_type.name, np.searchsorted(nodes, block.nodes)) for block in region.blocks])
     positions = [block.positions() for block in region.blocks]
     shares = [block.rule.weights / block.rule.weights.sum() for block in region.blocks]
-    for suffix, case in cases.items():
-        at_points = region.point_stresses(case._configuration)
-        stresses = recover(mesh.points, at_points, region.inner).values
-        piece.point_data["displacement" + suffix] = case._translations[nodes]
-        piece.point_data["stress" + suffix] = symmetric_tensor(region.to_global(stresses, points))
-        piece.point_data.update(
-            (name + suffix, values) for name, values in zip(GRAIN_STRESSES, stresses.T, strict=False)
-        )
+    for suffix, state in states.items():
+        values = state.nodal(zone).values
+        entries = stress_entries(zone, values, points)
+        arrays = {"displacement": state.motions[nodes, :3], "stress": _tensor(entries["stress"])} | entries[
+            "grain_stress"
+        ]
+        arrays |= {
+            f"rod_force_{number}": force for number, force in enumerate(np.transpose(entries.get("rod_forces", [])), 1)
+        }
+        arrays |= {f"utilisation_{name}": field for name, field in utilisations(state.check, zone, values).items()}
+        _add(piece, suffix, arrays)
         means = [
-            share @ region.to_global(field.values, where)
-            for share, field, where in zip(shares, at_points, positions, strict=True)
+            share @ region.to_global(field.values[..., zone.plies[0].columns], where)
+            for share, field, where in zip(shares, region.point_stresses(state.configuration), positions, strict=True)
         ]
         piece.cell_data["cell_stress" + suffix] = symmetric_tensor(np.concatenate(means))
     centres = np.concatenate([share @ where for share, where in zip(shares, positions, strict=True)])
     first = structure.topology.first_cell
     piece.point_data["node_number"] = mesh.node_numbers[nodes]
-    piece.cell_data["grain"] = np.pad(region.blocks[0].grain.directions(centres), ((0, 0), (0, 1)))
+    piece.cell_data["grain"] = region.grain_at(centres)
     piece.cell_data["section"] = np.full(len(centres), zone.number)
     piece.cell_data["cell_number"] = np.concatenate(
         [
@@ -57,3 +73,57 @@ def _zone_piece(structure: Structure, zone: Zone, cases: Mapping[str, CaseResult
         ]
     )
     return piece
+
+
+def _member_piece(members: Members, states: Mapping[str, State]) -> Piece:
+    along = {suffix: sections_at(state, members, _ALONG_MEMBERS) for suffix, state in states.items()}
+    positions = next(iter(along.values())).positions
+    piece = Piece(
+        positions.reshape(-1, 3), [("line", _chain(np.arange(positions[..., 0].size).reshape(len(positions), -1)))]
+    )
+    for suffix, sections in along.items():
+        arrays = {"displacement": sections.translations.reshape(-1, 3)}
+        _add(piece, suffix, arrays | {name: values.ravel() for name, values in sections.forces.items()})
+    piece.cell_data["section"] = np.full(len(piece.cells[0][1]), members.number)
+    return piece
+
+
+def _rod_piece(structure: Structure, rod: Embedded, states: Mapping[str, State]) -> Piece:
+    piece = Piece(structure.points[rod.nodes], [("line", _chain(np.arange(len(rod.nodes))[None]))])
+    for suffix, state in states.items():
+        curves = rod_curves(state, rod)
+        arrays = {"displacement": state.motions[rod.nodes, :3], "rod_force": curves.force}
+        arrays |= {"bond_force": curves.bond_force, "slip": curves.slip}
+        if rod.definition.diameter is not None:
+            arrays["bond_stress"] = curves.bond_force / (np.pi * rod.definition.diameter)
+        _add(piece, suffix, arrays)
+    return piece
+
+
+def _joint_piece(structure: Structure, joint: Joined, states: Mapping[str, State]) -> Piece:
+    nodes = np.unique(np.concatenate([face.left.nodes.ravel() for face in joint.faces]))
+    cells = [(face.left.cell_type.name, np.searchsorted(nodes, face.left.nodes)) for face in joint.faces]
+    piece = Piece(structure.points[nodes], cells)
+    for suffix, state in states.items():
+        arrays = {"displacement": state.motions[nodes, :3]}
+        for motion, flow in (("slip", "shear_flow"), ("opening", "normal_flow")):
+            values = seam_values(state, joint, joint.seams[motion])
+            for name, of_pairs in ((motion, values.jumps), (flow, values.flows)):
+                of_nodes = np.zeros(len(structure.points))
+                of_nodes[joint.line.pairs] = of_pairs[:, None]
+                arrays[name] = of_nodes[nodes]
+        _add(piece, suffix, arrays)
+    return piece
+
+
+def _add(piece: Piece, suffix: str, arrays: Mapping[str, Floats]) -> None:
+    piece.point_data.update((name + suffix, values) for name, values in arrays.items())
+
+
+def _tensor(components: Mapping[str, Floats]) -> Floats:
+    return symmetric_tensor(np.column_stack(list(components.values())))
+
+
+def _chain(points: Ints) -> Ints:
+    """Lines between the neighbours in each row."""
+    return np.column_stack([points[:, :-1].ravel(), points[:, 1:].ravel()])

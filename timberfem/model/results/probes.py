@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats, Ints, point_text
-from timberfem.elements.block import RX, RZ, SLOTS
+from timberfem.elements.block import RX, RZ
 from timberfem.errors import InputError
-from timberfem.fem.assembly import Configuration
 from timberfem.inputs.definition import suggestion
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.model.building.structure import Structure, Zone, blame
+from timberfem.model.building.members import Members
+from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.probes import Probe
-from timberfem.post.regions import GLOBAL_STRESSES, GRAIN_STRESSES
+from timberfem.model.results.members import member_entries, members_at
+from timberfem.model.results.state import State, stress_entries
+from timberfem.model.results.utilisation import utilisations
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,7 @@ class Site:
     sides: Sequence[Side]
     node: int | None = None
     singularity: str | None = None
+    members: Sequence[tuple[Members, int, float]] = ()  # with the element, and the place along it
 
 
 def locate_probes(structure: Structure, probes: Sequence[Probe]) -> dict[str, Site]:
@@ -56,7 +60,6 @@ def locate_probes(structure: Structure, probes: Sequence[Probe]) -> dict[str, Si
 
 
 def locate_probe(structure: Structure, probe: Probe) -> Site:
-    node = None
     if probe.at is None:
         nodes = structure.nodes_of(structure.select(probe.on))
         if np.ptp(structure.points[nodes], axis=0).any():
@@ -65,21 +68,24 @@ def locate_probe(structure: Structure, probe: Probe) -> Site:
         if nodes[0] >= len(structure.mesh.points):
             return Site(point, [], int(nodes[0]))
     else:
-        point = structure.in_plane(probe.at)
-    sides = _sides(structure, point)
+        point = structure.position(probe.at)
+    sides, members = _sides(structure, point) if structure.zones else [], members_at(structure, point)
     if probe.at is None:  # where bodies touch, the group says which one is meant
         sides = [side for side in sides if np.isin(side.nodes, nodes).any()]
-    if not sides:
+        members = [place for place in members if np.isin(place[0].lines[place[1]], nodes).any()]
+    if not sides and not members:
+        if probe.at is not None and (nodes := structure.rigid_points_at(point)).size:
+            return Site(point, [], int(nodes[0]))
         raise InputError(f"{point_text(point)} lies outside the body")
     if probe.section is not None:
-        names = [side.zone.name for side in sides]
-        if not (sides := [side for side in sides if side.zone.name == probe.section]):
-            raise InputError(
-                f"the section {probe.section!r} does not reach it; {suggestion(probe.section, names, 'sections there')}"
-            )
-    near = np.concatenate([side.nodes for side in sides])
-    cause = next((cause for cause, nodes in structure.singular.items() if np.isin(near, nodes).any()), None)
-    return Site(point, sides, node, cause)
+        names = [side.zone.name for side in sides] + [place[0].name for place in members]
+        if probe.section not in names:
+            hint = suggestion(probe.section, names, "sections there")
+            raise InputError(f"the section {probe.section!r} does not reach it; {hint}")
+        sides = [side for side in sides if side.zone.name == probe.section]
+        members = [place for place in members if place[0].name == probe.section]
+    cause = structure.singularity_at(np.concatenate([side.nodes for side in sides])) if sides else None
+    return Site(point, sides, None, cause, members)
 
 
 def _sides(structure: Structure, point: Floats) -> list[Side]:
@@ -96,25 +102,20 @@ def _sides(structure: Structure, point: Floats) -> list[Side]:
     return [side for _, side in sorted(sides.items(), key=lambda item: item[0])]
 
 
-def probe_record(structure: Structure, site: Site, configuration: Configuration) -> dict[str, Any]:
-    displacement = configuration.displacement.reshape(-1, SLOTS)
+def probe_record(state: State, site: Site) -> dict[str, Any]:
     record: dict[str, Any] = {"at": site.point}
     if site.node is not None:
-        record["u"] = displacement[site.node, :RX]
-        if structure.has(np.array(site.node), RZ):
-            record["rotation"] = displacement[site.node, RX:]
+        record["u"] = state.motions[site.node, :RX]
+        if state.structure.has(np.array(site.node), RZ):
+            record["rotation"] = state.motions[site.node, RX:]
     sides = []
     for side in site.sides:
-        region = side.zone.region
-        stress = side.functions @ region.nodal_stresses(configuration, np.array([side.cell])).at(side.nodes)
-        sides.append(
-            {
-                "section": side.zone.name,
-                "u": side.functions @ displacement[side.nodes, :RX],
-                "stress": dict(zip(GLOBAL_STRESSES, region.to_global(stress, site.point), strict=False)),
-                "grain_stress": dict(zip(GRAIN_STRESSES, stress, strict=False)),
-            }
-        )
+        values = side.functions @ state.nodal(side.zone, np.array([side.cell])).at(side.nodes)
+        entries = {"section": side.zone.name, "u": side.functions @ state.motions[side.nodes, :RX]}
+        sides.append(entries | stress_entries(side.zone, values, site.point))
+        if judged := utilisations(state.check, side.zone, values[None]):
+            sides[-1]["utilisation"] = {criterion: utilisation[0] for criterion, utilisation in judged.items()}
+    sides += [member_entries(state, *place) for place in site.members]
     record |= sides[0] if sides else {}
     if len(sides) > 1:
         record["sides"] = sides

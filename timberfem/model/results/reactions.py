@@ -1,4 +1,4 @@
-"""Reactions, and their balance with the loads."""
+"""Reactions, the forces in ties and springs, and their balance with the loads."""
 
 from typing import Any
 
@@ -6,28 +6,61 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import RX, SLOTS
+from timberfem.model.building.connections import Link
 from timberfem.model.building.problem import Problem
-from timberfem.solvers.linear import Actions, Solution
+from timberfem.model.results.connections import spring_extremes
+from timberfem.model.results.state import State
+
+_ROUND_OFF = 1e-15  # of the forces that drive a case
+_COUPLE = 1e-3  # of the loads times the model's size: a moment that a link must not take without a word
 
 
-def reactions_and_balance(problem: Problem, actions: Actions, solution: Solution) -> tuple[dict[str, Any], float]:
-    """Force and moment about the origin for each support's name, and what loads and reactions leave unbalanced."""
+def equilibrium(problem: Problem, loads: Floats, state: State, driving_force: float) -> dict[str, Any]:
+    """The entries `balance`, `reactions`, `ties` and `springs`. Moments count about the origin."""
     points, length = problem.structure.points, problem.structure.mesh.size
-    loaded = np.flatnonzero(actions.forces)
-    external: list[tuple[Ints, Floats]] = [(loaded, actions.forces[loaded])]
-    totals: dict[str, Floats] = {}
+    per_length = np.where(np.arange(SLOTS) < RX, 1, 1 / length)
+    loaded = np.flatnonzero(loads)
+    external: list[tuple[Ints, Floats]] = [(loaded, loads[loaded])]
+    totals: dict[str, dict[str, Floats]] = {"reactions": {}, "ties": {}, "springs": {}}
+
+    def count(kind: str, name: str, slots: Ints, forces: Floats) -> None:
+        total = totals[kind].get(name, 0) + resultant(points, slots, forces)
+        totals[kind][name] = np.where(np.abs(total) * per_length > _ROUND_OFF * driving_force, total, 0)
+
     for restraint in problem.restraints:
-        external.append(problem.constraints.forces(restraint.index, solution.multipliers))
-        totals[restraint.name] = totals.get(restraint.name, 0) + resultant(points, *external[-1])
+        external.append(problem.constraints.forces(restraint.index, state.multipliers))
+        count("reactions", restraint.name, *external[-1])
+    couples = {}
+    for kind, links in (("ties", problem.ties), ("springs", problem.springs)):
+        for link in links:
+            slots, forces = _link_forces(problem, link, state)
+            if link.first is None:
+                external.append((slots, forces))
+                count("reactions", link.name, slots, forces)
+            else:
+                couples[link.label] = resultant(points, slots, forces, points[0]) * per_length
+            first = slice(None) if link.first is None else np.isin(slots // SLOTS, link.first)
+            count(kind, link.name, slots[first], forces[first])
 
     slots, forces = (np.concatenate(parts) for parts in zip(*external, strict=True))
-    per_length = np.where(np.arange(SLOTS) < RX, 1, 1 / length)
-    left = np.linalg.norm(resultant(points, slots, forces, points[0]) * per_length)
+    left = np.linalg.norm(sum(couples.values(), resultant(points, slots, forces, points[0]) * per_length))
     size = np.abs(forces) @ per_length[slots % SLOTS] / 2
-    if size < 1e-7 * solution.driving_force:  # free shrinkage, say: the reactions themselves are round-off
-        size = solution.driving_force
-    reactions = {name: {"force": total[:RX], "moment": total[RX:]} for name, total in totals.items()}
-    return reactions, float(left / size) if size else 0.0
+    if size < 1e-7 * driving_force:  # free shrinkage, say: the reactions themselves are round-off
+        size = driving_force
+    for label, couple in couples.items():
+        if np.linalg.norm(couple) > _COUPLE * size:
+            problem.structure.notes.warn(
+                f"{label} joins points that lie apart, so its forces do not balance each other: what is left over "
+                "acts on the model from outside. Use a rigid body, a bar or a beam if that is not meant"
+            )
+    entries = {
+        kind: {name: {"force": total[:RX], "moment": total[RX:]} for name, total in named.items()}
+        for kind, named in totals.items()
+        if named or kind == "reactions"
+    }
+    for name, extremes in spring_extremes(state, problem.springs).items():
+        entries["springs"][name] |= extremes
+    return {"balance": float(left / size) if size else 0.0} | entries
 
 
 def resultant(points: Floats, slots: Ints, forces: Floats, about: Floats | float = 0.0) -> Floats:
@@ -35,3 +68,11 @@ def resultant(points: Floats, slots: Ints, forces: Floats, about: Floats | float
     vectors = np.eye(SLOTS)[slots % SLOTS] * forces[:, None]
     vectors[:, RX:] += np.cross(points[slots // SLOTS] - about, vectors[:, :RX])
     return vectors.sum(axis=0)
+
+
+def _link_forces(problem: Problem, link: Link, state: State) -> tuple[Ints, Floats]:
+    if link.equations is not None:
+        return problem.constraints.forces(link.equations, state.multipliers)
+    blocks = [bed.block for bed in link.beds]
+    forces = [-block.respond(state.configuration.trial(block), with_tangent=False).forces.ravel() for block in blocks]
+    return np.concatenate([block.slots.ravel() for block in blocks]), np.concatenate(forces)

@@ -1,9 +1,12 @@
 """The results of a model as text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from timberfem.arrays import point_text
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table
+
+Row = tuple[str, ...]
 
 
 def cases_text(results: Record) -> list[str]:
@@ -13,20 +16,84 @@ def cases_text(results: Record) -> list[str]:
     return lines
 
 
-def case_rows(case: Record) -> Iterator[tuple[str, ...]]:
+def case_rows(case: Record) -> Iterator[Row]:
+    axes = "xyz"[: case._state.structure.dimension]
     largest = max((abs(value) for reaction in case.reactions.values() for value in reaction.force), default=0) / 1e3
-    for name, reaction in case.reactions.items():
-        force = figures((value / 1e3 for value in reaction.force[:2]), "kN", largest)
-        moment = figures([reaction.moment[2] / 1e6], "kNm about the origin", largest)
-        yield f"reaction {name}", "force x, y", f"{force}; moment {moment}"
+    for kind, key in (("reaction", "reactions"), ("tie", "ties"), ("spring", "springs")):
+        for name, total in case.get(key, {}).items():
+            if kind != "spring" or name not in case.reactions:
+                force = figures((value / 1e3 for value in total.force[: len(axes)]), "kN", largest)
+                moments = total.moment[2:] if len(axes) == 2 else total.moment
+                moment = figures((value / 1e6 for value in moments), "kNm about the origin", largest)
+                yield _label(kind, name), f"force {', '.join(axes)}", f"{force}; moment {moment}"
     for name, probe in case.probes.items():
-        rotation = f"; rotation {figure(probe.rotation[2], 'rad')}" if "rotation" in probe else ""
-        yield f"probe {name}", "displacement x, y", figures(probe.u[:2], "mm") + rotation
-        for side in probe.get("sides", [probe] if "stress" in probe else []):
-            where = f" in {side.section}" if "sides" in probe else ""
-            for stress in (side.stress, side.grain_stress):
-                yield "", ", ".join(stress), figures(stress.values(), "MPa") + where
+        yield from _probe_rows(name, probe, axes)
+    for name, line in case.get("lines", {}).items():
+        for label, key in ((f"line {name}", "max"), ("", "mean"), ("", "min")):
+            stress = line[key].grain_stress
+            yield label, f"{key} {', '.join(stress)}", figures(stress.values(), "MPa")
+    for name, cut in case.get("cuts", {}).items():
+        yield f"cut {name}", "N, V, M", _forces_text({key: cut[key] for key in "NVM"})
+    for name, rod in case.get("rods", {}).items():
+        forces = (rod[f"force_{key}"] / 1e3 for key in ("middle", "max", "min"))
+        yield f"rod {name}", "force middle, max, min", figures(forces, "kN")
+    for name, joint in case.get("joints", {}).items():
+        yield f"joint {name}", "largest slip, opening", figures((joint.slip_max, joint.opening_max), "mm")
+        yield "", "largest shear flow", figure(joint.shear_flow_max, "N/mm")
+    for name, member in case.get("members", {}).items():
+        for label, end in ((_label("section", name), "max"), ("", "min")):
+            forces_at = {key.removesuffix(f"_{end}"): value for key, value in member.items() if key.endswith(end)}
+            yield label, f"{end} {', '.join(forces_at)}", _forces_text(forces_at, max(map(abs, member.values())) / 1e6)
     for name, crack in case.get("cracks", {}).items():
         factor = "none" if crack.load_factor is None else figure(crack.load_factor)
         yield f"crack {name}", "load factor", f"{factor} ({crack.state}, {crack.length:.6g} mm long)"
         yield "", "mean GI, GII", figures((crack.GI_mean, crack.GII_mean), "N/mm")
+    if "utilisation" in case:
+        yield from _utilisation_rows(case.utilisation)
+
+
+def _label(kind: str, name: str) -> str:
+    return name if name.startswith(kind) else f"{kind} {name}"
+
+
+def _probe_rows(name: str, probe: Record, axes: str) -> Iterator[Row]:
+    rotation = ""
+    if "rotation" in probe:
+        rotation = f"; rotation {figures(probe.rotation[2:] if len(axes) == 2 else probe.rotation, 'rad')}"
+    yield f"probe {name}", f"displacement {', '.join(axes)}", figures(probe.u[: len(axes)], "mm") + rotation
+    for side in probe.get("sides", [probe]):
+        where = f" in {side.section}" if "sides" in probe else ""
+        for key in ("stress", "grain_stress"):
+            if key in side:
+                yield "", ", ".join(side[key]), figures(side[key].values(), "MPa") + where
+        if "forces" in side:
+            yield "", ", ".join(side.forces), _forces_text(side.forces) + where
+        if "rod_forces" in side:
+            yield "", "force in each rod", figures((force / 1e3 for force in side.rod_forces), "kN") + where
+        if "utilisation" in side:
+            yield "", f"utilisation {', '.join(side.utilisation)}", figures(side.utilisation.values()) + where
+
+
+def _forces_text(forces: Mapping[str, float], scale: float = 0) -> str:
+    """Section forces in kN and kNm."""
+    values = {name: value / (1e6 if name[0] in "MT" else 1e3) for name, value in forces.items()}
+    scale = max(scale, *map(abs, values.values()))
+    return ", ".join(figures([value], "kNm" if name[0] in "MT" else "kN", scale) for name, value in values.items())
+
+
+def _utilisation_rows(record: Record) -> Iterator[Row]:
+    def text(peak: Record) -> str:
+        return f"{peak.value:.3f} by {peak.component} at {point_text([round(x, 1) for x in peak.at])}"
+
+    label = "utilisation"
+    for criterion, peak in record.items():
+        if isinstance(peak, Record):
+            doubt = "; depends on the mesh" if "singularity" in peak else ""
+            yield label, f"{criterion}, {record.strength_basis}", text(peak) + doubt
+            label = ""
+            if peak.get("mean"):
+                yield "", f"  mean over {peak.mean.length:g} mm", text(peak.mean)
+            if peak.get("elsewhere"):
+                yield "", "  elsewhere", text(peak.elsewhere)
+    if record.not_checked:
+        yield "", "not checked", ", ".join(record.not_checked)

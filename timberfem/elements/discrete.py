@@ -1,0 +1,89 @@
+"""Elements whose strains are given outright as B u: springs, beds, joints, bond, bars and beams."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from timberfem.arrays import Floats, Ints
+from timberfem.elements.block import RX, Response, Trial, slots_of
+from timberfem.materials.laws import Law, LawResponse
+
+
+class DiscreteBlock:
+    """`operator` [element, point, component, slot] is B, and `weights` [element, point] what each point stands for."""
+
+    def __init__(self, nodes: Ints, components: Sequence[int], operator: Floats, weights: Floats, law: Law) -> None:
+        self.nodes, self.slots = nodes, slots_of(nodes, components)
+        self.operator, self.weights, self.law = operator, weights, law
+
+    @classmethod
+    def projecting(
+        cls, measures: sparse.csr_array, directions: Floats, components: Sequence[int], weights: Floats, law: Law
+    ) -> Self:
+        """Elements with one strain: a sum of nodal vectors [element * point, node], taken along a direction."""
+        nodes, factors = packed(measures, weights.shape[1])
+        operator = projection(factors, directions, components)
+        return cls(nodes, components, operator[:, :, None], weights, law)
+
+    def respond(self, trial: Trial, with_tangent: bool) -> Response:
+        operator = self.operator[trial.rows]
+        response = self._law_response(trial, self._strains(trial))
+        weighted = (operator * self.weights[trial.rows][:, :, None, None]).reshape(len(operator), -1, operator.shape[3])
+        forces = (response.stress.reshape(len(operator), 1, -1) @ weighted)[:, 0]
+        tangent = None
+        if with_tangent:
+            tangent = weighted.swapaxes(1, 2) @ (response.tangent @ operator).reshape(weighted.shape)
+        return Response(forces, tangent, response.state)
+
+    def deformations(self) -> Floats | None:
+        resisted = self.operator * (self.weights > 0)[:, :, None, None]
+        return resisted.reshape(len(resisted), -1, resisted.shape[3])
+
+    def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
+        """Both [element, point, component]."""
+        strain = self._strains(trial)
+        return strain, self._law_response(trial, strain).stress
+
+    def _strains(self, trial: Trial) -> Floats:
+        return np.einsum("epcs,es->epc", self.operator[trial.rows], trial.displacement)
+
+    def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
+        return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
+
+
+def projection(factors: Floats, directions: Floats, components: Sequence[int]) -> Floats:
+    """The factors on slots [..., node * component] for factors on nodes [..., node] and directions [..., 3]."""
+    along = directions[..., np.array(components) % RX]
+    product = factors[..., :, None] * along[..., None, :]
+    return product.reshape(*product.shape[:-2], product.shape[-2] * len(components))
+
+
+def nodal_sums(nodes: Ints, factors: Floats, node_count: int) -> sparse.csr_array:
+    """Sums of nodal values as a matrix [sum, node], from the factors [..., term] on nodes that broadcast to them."""
+    terms = factors.shape[-1]
+    columns = np.broadcast_to(nodes, factors.shape).flatten()
+    starts = np.arange(0, factors.size + 1, terms)
+    sums = sparse.csr_array((factors.flatten(), columns, starts), shape=(len(starts) - 1, node_count))
+    sums.sum_duplicates()
+    return sums
+
+
+def packed(sums: sparse.csr_array, points: int = 1) -> tuple[Ints, Floats]:
+    """Rows in groups of `points` as the nodes [group, node] that each group holds, and factors [group, point, node].
+
+    Groups with fewer nodes than others repeat their first one, with a factor of zero.
+    """
+    entries, count = sums.tocoo(), sums.shape[0] // points
+    kept = np.abs(entries.data) > 1e-14 * np.abs(entries.data).max(initial=0)
+    group, point = np.divmod(entries.row[kept].astype(np.int64), points)
+    pairs, pair = np.unique(group * sums.shape[1] + entries.col[kept], return_inverse=True)
+    owner, node = np.divmod(pairs, sums.shape[1])
+    place = np.arange(len(pairs)) - np.searchsorted(owner, owner)
+    nodes = np.full((count, place.max(initial=0) + 1), node[0] if len(node) else 0)
+    nodes[owner[place == 0]] = node[place == 0, None]
+    nodes[owner, place] = node
+    factors = np.zeros((count, points, nodes.shape[1]))
+    np.add.at(factors, (group, point, place[pair]), entries.data[kept])
+    return nodes, factors

@@ -1,0 +1,72 @@
+"""The strengths with which each load case is checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, get_args
+
+from timberfem.errors import InputError
+from timberfem.inputs.notes import Notes
+from timberfem.materials import code_factors
+from timberfem.materials.constants import Constants
+from timberfem.model.parts.checks import StrengthBasis, Utilisation
+
+if TYPE_CHECKING:
+    from timberfem.model.model import Model
+
+_DURATIONS = get_args(code_factors.Duration)  # from the longest to the shortest
+
+
+@dataclass(frozen=True)
+class Check:
+    """How the stresses of one case are judged."""
+
+    options: Utilisation
+    basis: StrengthBasis
+    k_mod: float | None
+
+    def strength(self, constants: Constants, key: str) -> float:
+        value = constants.need(key, "the utilisation")
+        if self.basis == "mean" and not constants.given(key):
+            raise InputError(
+                f"strength_basis is 'mean', but the strengths of a grade are characteristic: give {constants.label} "
+                f"its mean {key}"
+            )
+        if self.k_mod is not None:
+            if constants.product is None:
+                raise InputError(f"{constants.label} needs a grade or `product` for the partial factor")
+            value *= self.k_mod / code_factors.gamma_M(product=constants.product, annex=self.options.annex)
+        return value * (self.options.shear_factor if key == "f_v" else 1)
+
+
+def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
+    """For each case and combination; none if the model asks for no utilisation."""
+    if model.utilisation is None and model.strength_basis is None and model.service_class is None:
+        return {}
+    options = model.utilisation or Utilisation()
+    basis = model.strength_basis or ("characteristic" if model.service_class is None else "design")
+    if model.strength_basis is None:
+        reason = "default" if model.service_class is None else "since service_class is given"
+        notes.assume("strength_basis", basis, "", reason)
+    if "tsai_wu" in options.criteria and "interaction" not in options.model_fields_set:
+        notes.assume("utilisation.interaction", options.interaction, "", "default: no term in sigma_0 sigma_90")
+    if basis == "design" and "shear_factor" not in options.model_fields_set:
+        notes.assume("utilisation.shear_factor", 1.0, "", "default: no k_cr, so the timber counts as uncracked")
+    if basis == "design" and "annex" not in options.model_fields_set:
+        notes.assume("utilisation.annex", options.annex, "", "default: the recommended partial factors")
+    if basis != "mean" and "regression" in options.criteria:
+        notes.warn("the criterion `regression` fits the mean of tests, and is no design rule")
+    names = [*model._case_names, *model.combinations]
+    return {name: Check(options, basis, _k_mod(model, name) if basis == "design" else None) for name in names}
+
+
+def _k_mod(model: "Model", name: str) -> float:
+    """A combination counts with its shortest load (EN 1995-1-1, 3.1.3)."""
+    if model.service_class is None:
+        raise InputError("strength_basis is 'design', which needs service_class")
+    cases = [name]
+    if name in model.combinations and name not in model.cases:
+        cases = [case for case, factor in model.combinations[name].items() if factor] or list(model.combinations[name])
+    if missing := [case for case in cases if case not in model.cases]:
+        raise InputError(f"design strengths need the duration of each load case: give it under [cases.{missing[0]}]")
+    duration = max((model.cases[case].duration for case in cases), key=_DURATIONS.index)
+    return code_factors.k_mod(service_class=model.service_class, duration=duration)

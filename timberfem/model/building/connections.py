@@ -1,0 +1,116 @@
+"""Ties, springs and elastic beds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from timberfem.arrays import Floats, Ints, point_text
+from timberfem.elements.block import COMPONENTS, RX
+from timberfem.elements.discrete import DiscreteBlock, nodal_sums
+from timberfem.errors import InputError
+from timberfem.inputs.formula import Varying, values_at
+from timberfem.materials.laws import Elastic
+from timberfem.model.building.constraints import mark_held
+from timberfem.model.building.directions import own_axes
+from timberfem.model.building.equations import equations, sums_along
+from timberfem.model.building.pairing import pair
+from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of
+from timberfem.model.building.structure import Structure
+from timberfem.model.parts.connections import Spring, Tie
+
+
+@dataclass(frozen=True, eq=False)
+class Bed:
+    """The springs of one component. Their force per extent is `moduli` times the block's stress."""
+
+    component: str
+    block: DiscreteBlock
+    moduli: Floats  # [element, point]
+    positions: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A tie or springs, which act on the nodes `first` and hold them against other nodes, or else the ground."""
+
+    name: str
+    label: str
+    first: Ints | None
+    beds: Sequence[Bed] = ()
+    equations: int | None = None  # its place among the structure's sets
+
+
+def add_tie(structure: Structure, tie: Tie, name: str, label: str) -> Link:
+    pairing = pair(structure, tie.between)
+    jumps = pairing.jumps[pairing.nodes]
+    axes = own_axes(structure, tie.axes, tie.across, structure.points[pairing.nodes])
+    shared = [COMPONENTS[slot] for slot in structure.components if structure.has(jumps.indices, slot).all()]
+    parts = []
+    for key in dict.fromkeys(tie.components or shared):
+        component = _existing(structure, key, jumps.indices)
+        parts.append(sums_along(jumps, axes[:, component % RX], structure.like(component)))
+    structure.equations.append(equations(label, parts))
+    if len(pairing.nodes) == 1:
+        structure.mark_singular("a tie at a single point", jumps.indices)
+    else:
+        mark_held(structure, pairing.selection, pairing.nodes, "tie", clamped=False)
+    return Link(name, label, pairing.first, equations=len(structure.equations) - 1)
+
+
+def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> Link:
+    pairing = None if spring.between is None else pair(structure, spring.between)
+    selection = structure.selection_of(spring) if pairing is None else pairing.selection
+    patches = patches_of(structure, selection, label, lines=spring.per == "length")
+    if spring.per is None and (patches or len(structure.nodes_of(selection)) > 1):
+        raise InputError(
+            "acts on more than one point, so say what its stiffness counts for: "
+            'per = "length", "area", "total", or "point" for each node'
+        )
+    if patches and spring.per != "point":
+        spreads = on_patches(structure, patches)
+    elif spring.per in ("length", "area"):
+        raise InputError(f"per = {spring.per!r}, but this place has no {spring.per}")
+    else:
+        spreads = [on_nodes(structure, structure.nodes_of(selection))]
+    extents = [spread.areas(structure) if spring.per == "area" else spread.weights for spread in spreads]
+    total = sum(extent.sum() for extent in extents) if spring.per == "total" else 1.0
+    beds = []
+    for spread, extent in zip(spreads, extents, strict=True):
+        sums = nodal_sums(spread.nodes[:, None], spread.functions, len(structure.points))
+        sums = sums if pairing is None else sums @ pairing.jumps
+        if spread.patch is None:
+            structure.mark_singular("a spring at a single point", sums.indices)
+        axes = own_axes(structure, spring.axes, spring.across, spread.positions)
+        for key, stiffness in spring.stiffnesses.items():
+            component = _existing(structure, key, sums.indices)
+            directions, slots = axes[..., component % RX, :], structure.like(component)
+            beds.append(add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
+    return Link(name, label, None if pairing is None else pairing.first, beds)
+
+
+def add_bed(
+    structure: Structure,
+    component: str,
+    stretches: sparse.csr_array,
+    directions: Floats,
+    slots: Sequence[int],
+    spread: Spread,
+    extents: Floats,
+    stiffness: Varying,
+) -> Bed:
+    """Springs against sums of nodal motions [point of the spread, node], along directions."""
+    moduli = values_at(stiffness, spread.positions)
+    if (moduli < 0).any():
+        raise InputError(f"{component}: the stiffness is negative at {point_text(spread.positions[moduli < 0][0])}")
+    block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, Elastic(np.ones((1, 1))))
+    structure.add_block(block)
+    return Bed(component, block, moduli, spread.positions)
+
+
+def _existing(structure: Structure, key: str, nodes: Ints) -> int:
+    component = COMPONENTS.index(key)
+    if not (has := structure.has(nodes, component)).all():
+        raise InputError(f"{structure.node_text(nodes[~has][0])} has no {key}")
+    return component

@@ -1,0 +1,32 @@
+"""Constraint equations from sums of nodal motions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from timberfem.arrays import Floats, Ints
+from timberfem.elements.block import slots_of
+from timberfem.elements.discrete import packed, projection
+from timberfem.fem.constraints import Equations
+
+Terms = tuple[Ints, Floats]  # slots and their coefficients, [equation, term]
+
+
+def along(nodes: Ints, factors: Floats, directions: Floats, components: Sequence[int]) -> Terms:
+    """Sums of the nodes' [equation, node] translations or rotations, each taken along its direction."""
+    return slots_of(nodes, components), projection(factors, directions, components)
+
+
+def sums_along(sums: sparse.csr_array, directions: Floats, components: Sequence[int]) -> Terms:
+    """The same for sums given as a matrix [equation, node]."""
+    nodes, factors = packed(sums)
+    return along(nodes, factors[:, 0], directions, components)
+
+
+def equations(label: str, parts: Sequence[Terms]) -> Equations:
+    """One set from parts whose equations differ in length."""
+    width = max(slots.shape[1] for slots, _ in parts)
+    slots = [np.hstack([slots, np.repeat(slots[:, :1], width - slots.shape[1], axis=1)]) for slots, _ in parts]
+    factors = [np.pad(factors, ((0, 0), (0, width - factors.shape[1]))) for _, factors in parts]
+    return Equations(label, np.concatenate(slots), np.concatenate(factors))

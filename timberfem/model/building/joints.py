@@ -1,0 +1,120 @@
+"""Join the faces of an opened curve again, with a stiffness against slip and one against opening."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+from timberfem.elements.discrete import nodal_sums
+from timberfem.errors import InputError
+from timberfem.meshes.cutting import Faces
+from timberfem.meshes.geometry import right_of
+from timberfem.model.building.connections import Bed, add_bed
+from timberfem.model.building.equations import along, equations
+from timberfem.model.building.spreads import on_patches
+from timberfem.model.building.structure import Structure, blame
+from timberfem.model.parts.connections import Joint, JointStiffness
+from timberfem.model.parts.places import Place
+from timberfem.post.fracture import CrackLine, crack_line
+
+
+@dataclass(frozen=True, eq=False)
+class Seam:
+    """One of a joint's two motions, slip or opening, with what resists it."""
+
+    directions: Floats  # [pair, 3], of the motion of the second node against the first
+    beds: Sequence[Bed]
+    held: Ints  # the pairs at which it is rigid
+    equations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    name: str
+    faces: Sequence[Faces]
+    line: CrackLine
+    lengths: Floats  # that each pair stands for
+    seams: dict[str, Seam]
+
+
+def add_joint(structure: Structure, joint: Joint, faces: Sequence[Faces], label: str) -> Joined:
+    line = crack_line(structure.mesh.points, faces, structure.thickness)
+    if not len(line.pairs):
+        raise InputError("is a single straight edge between two tips, so it cannot move; refine the mesh along it")
+    zones = []
+    for number, zone in enumerate(joint.zones, 1):
+        with blame(f"zones[{number}]"):
+            zones.append(_spans(structure, faces, zone.on))
+    shares = np.zeros(len(structure.points))
+    for spread in on_patches(structure, [side for face in faces for side in (face.left, face.right)], each_face=True):
+        np.add.at(shares, spread.nodes, np.einsum("cp,cpn->cn", spread.weights, spread.functions))
+    seams = {}
+    for motion in ("slip", "opening"):
+        key = f"{motion}_stiffness"
+        choices = [(spans, getattr(zone, key)) for spans, zone in zip(zones, joint.zones, strict=True)]
+        stretches = list(_stretches(faces, getattr(joint, key), [pair for pair in choices if pair[1] is not None]))
+        seams[motion] = _add_seam(structure, line, motion, stretches, label)
+    return Joined(joint.name, faces, line, shares[line.pairs].min(axis=1), seams)
+
+
+def _add_seam(
+    structure: Structure, line: CrackLine, motion: str, stretches: Sequence[tuple[Faces, JointStiffness]], label: str
+) -> Seam:
+    """Slip counts like a shear strain: it is positive if the upper face of a level joint moves to the right."""
+    beds, rigid = [], np.zeros(len(structure.points), dtype=bool)
+    for face, stiffness in stretches:
+        if stiffness == "rigid":
+            assert face.left.spans is not None
+            places = face.left.cell_type.reference_nodes[:, 0]
+            within = (places >= face.left.spans[:, :1] - 1e-6) & (places <= face.left.spans[:, 1:] + 1e-6)
+            rigid[face.left.nodes[within]] = rigid[face.right.nodes[within]] = True
+        elif stiffness != 0:
+            (spread,) = on_patches(structure, [face.left], each_face=True)
+            assert spread.directions is not None
+            nodes = np.hstack([face.left.nodes, face.right.nodes])[:, None]
+            jumps = nodal_sums(nodes, np.concatenate([-spread.functions, spread.functions], axis=2), len(rigid))
+            directions = right_of(spread.directions) if motion == "opening" else -spread.directions
+            beds.append(
+                add_bed(structure, motion, jumps, directions, structure.translations, spread, spread.weights, stiffness)
+            )
+    normals = line.normals @ np.eye(2, 3)
+    directions = normals if motion == "opening" else right_of(normals)
+    held = np.flatnonzero(rigid[line.pairs].all(axis=1))
+    terms = along(line.pairs[held], np.tile([-1.0, 1.0], (len(held), 1)), directions[held], structure.translations)
+    structure.equations.append(equations(label, [terms]))
+    if len(held):
+        ends = structure.boundary.ends_of(np.flatnonzero(rigid), clamped=False)
+        structure.mark_singular("the end of a joint's rigid zone", ends)
+    return Seam(directions, beds, held, len(structure.equations) - 1)
+
+
+def _spans(structure: Structure, faces: Sequence[Faces], place: Place) -> list[Floats]:
+    """For each edge of each face, the stretch of its local coordinate that a place takes in."""
+    topology = structure.topology
+    spans = np.ones((len(topology.nodes), 2))
+    for patch in structure.select(place).edges:
+        found = topology.find(patch.nodes)
+        spans[found[found >= 0]] = (-1, 1) if patch.spans is None else patch.spans[found >= 0]
+    own: list[Floats] = [spans[topology.find(face.left.nodes)] for face in faces]
+    if not any(np.diff(part).any() for part in own):
+        raise InputError("holds no part of the joint")
+    return own
+
+
+def _stretches(
+    faces: Sequence[Faces], base: JointStiffness, zones: Sequence[tuple[list[Floats], JointStiffness]]
+) -> Iterator[tuple[Faces, JointStiffness]]:
+    """The faces, cut at the ends of the zones and sorted by their stiffness."""
+    for index, face in enumerate(faces):
+        spans = np.array([np.tile([-1.0, 1.0], (len(face.left.nodes), 1)), *(own[index] for own, _ in zones)])
+        ends = np.sort(np.hstack(list(spans)), axis=1)
+        edge, piece = np.nonzero(np.diff(ends) > 1e-9)
+        pieces = np.column_stack([ends[edge, piece], ends[edge, piece + 1]])
+        middles = pieces.mean(axis=1)
+        within = (spans[:, edge, 0] < middles) & (middles < spans[:, edge, 1])
+        last = len(zones) - within[::-1].argmax(axis=0)
+        for number, stiffness in enumerate([base, *(stiffness for _, stiffness in zones)]):
+            if (chosen := last == number).any():
+                left = replace(face.left.take(edge[chosen]), spans=pieces[chosen])
+                yield Faces(left, face.right.take(edge[chosen])), stiffness

@@ -1,0 +1,72 @@
+"""What springs and joints carry."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from timberfem.arrays import Floats
+from timberfem.model.building.connections import Bed, Link
+from timberfem.model.building.joints import Joined, Seam
+from timberfem.model.results.state import State
+
+
+def spring_extremes(state: State, springs: list[Link]) -> dict[str, dict[str, Any]]:
+    """By name and component, the range of the springs' stretch and of their force per point, length or area."""
+    ranges: dict[str, dict[str, list[tuple[Floats, Floats]]]] = {}
+    for spring in springs:
+        for bed in spring.beds:
+            ranges.setdefault(spring.name, {}).setdefault(bed.component, []).append(_stretch_and_force(state, bed))
+    return {
+        name: {
+            component: {
+                f"{quantity}_{end}": pick(np.concatenate([pair[index].ravel() for pair in pairs]))
+                for index, quantity in enumerate(("stretch", "intensity"))
+                for end, pick in (("max", np.max), ("min", np.min))
+            }
+            for component, pairs in components.items()
+        }
+        for name, components in ranges.items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class SeamValues:
+    jumps: Floats  # [pair]
+    flows: Floats  # [pair]: force per length
+    largest_flow: float
+    force: float  # the integral of the flow
+
+
+def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
+    pairs = joint.line.pairs
+    jumps = (np.diff(state.motions[pairs, :3], axis=1)[:, 0] * seam.directions).sum(axis=1)
+    nodal, largest, total = np.zeros_like(state.motions), 0.0, 0.0
+    for bed in seam.beds:
+        trial = state.configuration.trial(bed.block)
+        np.add.at(nodal.reshape(-1), bed.block.slots, bed.block.respond(trial, with_tangent=False).forces)
+        largest = max(largest, float(np.abs(_stretch_and_force(state, bed)[1]).max()))
+        total += float((bed.block.strains_and_stresses(trial)[1][..., 0] * bed.block.weights).sum())
+    forces = (nodal[pairs[:, 1], :3] * seam.directions).sum(axis=1)
+    held = -state.multipliers[state.structure.rows_of(seam.equations)]
+    forces[seam.held] += held
+    flows = forces / joint.lengths
+    return SeamValues(jumps, flows, max(largest, np.abs(flows).max()), total + held.sum())
+
+
+def joint_record(state: State, joint: Joined) -> dict[str, Any]:
+    slip, opening = (seam_values(state, joint, joint.seams[motion]) for motion in ("slip", "opening"))
+    return {
+        "slip_max": np.abs(slip.jumps).max(),
+        "opening_max": opening.jumps.max(),
+        "opening_min": opening.jumps.min(),
+        "shear_flow_max": slip.largest_flow,
+        "shear_force": slip.force,
+        "normal_force": opening.force,
+        "length": joint.line.length,
+    }
+
+
+def _stretch_and_force(state: State, bed: Bed) -> tuple[Floats, Floats]:
+    stretch, stress = bed.block.strains_and_stresses(state.configuration.trial(bed.block))
+    return stretch[..., 0], stress[..., 0] * bed.moduli

@@ -1,0 +1,174 @@
+"""Utilisation: at points, and its peak over a whole model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from timberfem.arrays import Bools, Floats, Ints, point_text
+from timberfem.design import criteria
+from timberfem.design.arguments import range_messages
+from timberfem.design.failure_surfaces import Criterion
+from timberfem.errors import InputError
+from timberfem.model.building.checks import Check
+from timberfem.model.building.structure import Structure
+from timberfem.model.building.zones import Zone
+from timberfem.model.results.state import State
+
+_ALONG = np.array(["sigma_0", "sigma_90", "tau"])
+_BATCH = 100  # windows that are averaged at a time
+# A window's points crowd towards both ends, where a singular point may lie.
+_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """For each of some points: 1 / (load factor to failure), the criterion's left side, and what governs."""
+
+    utilisation: Floats
+    left_side: Floats
+    component: np.ndarray
+
+    def at(self, row: int) -> dict[str, Any]:
+        return {"value": self.utilisation[row], "left_side": self.left_side[row], "component": str(self.component[row])}
+
+
+def judge(check: Check, criterion: Criterion, zone: Zone, values: Floats) -> Verdicts | None:
+    """The worst of a zone's timbers at each point [point, column]; None if it has none."""
+    found = []
+    for ply in zone.plies:
+        for stresses in () if ply.constants.isotropic else _triples(values[:, ply.columns]):
+            utilisation, left_side, component = criteria.utilisation(
+                criterion,
+                *stresses,
+                partial(check.strength, ply.constants),
+                tension_factor=check.options.tension_factor,
+                interaction=check.options.interaction,
+            )
+            found.append((utilisation, left_side, _ALONG[component]))
+    if not found:
+        return None
+    columns = [np.array(column) for column in zip(*found, strict=True)]
+    worst = columns[0].argmax(axis=0)
+    return Verdicts(*(column[worst, np.arange(len(values))] for column in columns))
+
+
+def utilisations(check: Check | None, zone: Zone, values: Floats) -> dict[str, Floats]:
+    """By criterion, at points [point, column]."""
+    if check is None:
+        return {}
+    with range_messages():  # the peak reports them
+        verdicts = {criterion: judge(check, criterion, zone, values) for criterion in check.options.criteria}
+    return {criterion: found.utilisation for criterion, found in verdicts.items() if found is not None}
+
+
+def utilisation_record(state: State, check: Check, case: str) -> dict[str, Any]:
+    structure = state.structure
+    record: dict[str, Any] = {"strength_basis": check.basis} | ({} if check.k_mod is None else {"k_mod": check.k_mod})
+    for criterion in check.options.criteria:
+        with range_messages():
+            fields = {zone: judge(check, criterion, zone, state.nodal(zone).values) for zone in structure.zones}
+        judged = {zone: found for zone, found in fields.items() if found is not None}
+        if not judged:
+            raise InputError(
+                "utilisation: the criteria are for timber in plane, solid or shell cells, and there is none"
+            )
+        peak = record[criterion] = _peak(state, check, criterion, judged, {})
+        assert peak is not None
+        if check.options.mean_length is not None:
+            peak["mean"] = _largest_mean(state, check, criterion, judged, check.options.mean_length)
+        if "singularity" in peak:
+            clear = {zone: ~_near_singular(structure, zone) for zone in judged}
+            peak["elsewhere"] = _peak(state, check, criterion, judged, clear)
+            structure.notes.warn(
+                f"the utilisation peaks at or next to {peak['singularity']}, at {point_text(peak['at'])}, so that "
+                "value depends on the mesh. Judge by "
+                + ("`mean`" if "mean" in peak else "the mean over a length (`mean_length` under [utilisation])")
+                + " and by the peak `elsewhere`"
+            )
+    unchecked = [zone.name for zone in structure.zones if all(ply.constants.isotropic for ply in zone.plies)]
+    unchecked += [members.name for members in structure.members] + [rod.definition.name for rod in structure.rods]
+    return record | {"not_checked": list(dict.fromkeys(unchecked))}
+
+
+def _triples(stresses: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Stress along the grain, across it, and shear: once for each direction across the grain."""
+    yield stresses[:, 0], stresses[:, 1], stresses[:, 2]
+    if stresses.shape[1] == 4:
+        yield stresses[:, 0], stresses[:, 3], stresses[:, 2]
+
+
+def _peak(
+    state: State, check: Check, criterion: Criterion, fields: dict[Zone, Verdicts], among: dict[Zone, Bools]
+) -> dict[str, Any] | None:
+    ranked = {zone: np.where(among.get(zone, True), found.utilisation, -1) for zone, found in fields.items()}
+    zone = max(ranked, key=lambda zone: ranked[zone].max())
+    row = int(ranked[zone].argmax())
+    if ranked[zone][row] < 0:
+        return None
+    nodal, structure = state.nodal(zone), state.structure
+    with range_messages() as messages:
+        judge(check, criterion, zone, nodal.values[[row]])
+    structure.notes.warn(*messages)
+    node = nodal.nodes[row]
+    record = fields[zone].at(row) | {"at": structure.points[node], "section": zone.name}
+    around = [block.nodes[(block.nodes == node).any(axis=1)].ravel() for block in zone.region.blocks]
+    if (cause := structure.singularity_at(np.concatenate(around))) is not None:
+        record["singularity"] = cause
+    return record
+
+
+def _near_singular(structure: Structure, zone: Zone) -> Bools:
+    """Which of a zone's nodes belong to the two rings of cells round a singular point."""
+    near = np.zeros(len(structure.points), dtype=bool)
+    for nodes in structure.singular.values():
+        near[nodes] = True
+    for _ in range(2):
+        near[np.concatenate([block.nodes[near[block.nodes].any(axis=1)].ravel() for block in zone.region.blocks])] = (
+            True
+        )
+    return near[zone.region.nodes]
+
+
+def _largest_mean(
+    state: State, check: Check, criterion: Criterion, fields: dict[Zone, Verdicts], length: float
+) -> dict[str, Any] | None:
+    """The worst mean stress over a stretch of grain that starts at, ends at or is centred on a node.
+
+    The criteria are convex, so no mean exceeds the largest value within its stretch. Nodes are therefore tried from
+    the most utilised one down, and only the worst of those that lie close together.
+    """
+    best: dict[str, Any] | None = None
+    for zone, found in fields.items():
+        points = state.structure.points[state.nodal(zone).nodes]
+        order = np.argsort(-found.utilisation)
+        firsts = np.unique(np.floor(points[order] / (length / 8)), axis=0, return_index=True)[1]
+        candidates: Ints = order[np.sort(firsts)]
+        for start in range(0, len(candidates), _BATCH):
+            rows = candidates[start : start + _BATCH]
+            if best is not None and found.utilisation[rows[0]] <= best["value"]:
+                break
+            centres, means = _window_means(state, zone, points[rows], length)
+            with range_messages():
+                verdicts = judge(check, criterion, zone, means)
+            if len(means) and verdicts is not None and (best is None or verdicts.utilisation.max() > best["value"]):
+                row = int(verdicts.utilisation.argmax())
+                best = verdicts.at(row) | {"at": centres[row], "section": zone.name, "length": length}
+    if best is None:
+        state.structure.notes.warn(f"mean_length = {length:g} mm fits nowhere along the grain, so there is no mean")
+    return best
+
+
+def _window_means(state: State, zone: Zone, points: Floats, length: float) -> tuple[Floats, Floats]:
+    """The centres and mean values of the windows at some points that lie within the zone."""
+    offsets = (np.array([-1, 0, 1])[:, None] + _PLACES) * length / 2
+    places = points[:, None, None] + offsets[..., None] * zone.region.grain_at(points)[:, None, None]
+    places = points[:, None, None] + offsets[..., None] * zone.region.grain_at((places + points[:, None, None]) / 2)
+    values = np.full((places[..., 0].size, state.nodal(zone).values.shape[1]), np.nan)
+    for sample in state.sample(places.reshape(-1, 3), within=zone):
+        values[sample.rows] = sample.values
+    means = _WEIGHTS / 2 @ values.reshape(-1, len(_PLACES), values.shape[1])
+    whole = ~np.isnan(means[:, 0])
+    return (_WEIGHTS / 2 @ places.reshape(-1, len(_PLACES), 3))[whole], means[whole]
