@@ -26,8 +26,10 @@ class Hits:
 
     def best(self) -> "Hits":
         """One hit per point that has any."""
-        first = np.unique(self.points, return_index=True)[1]
-        return Hits(self.points[first], self.cells[first], self.local[first], self.distances[first])
+        return self.take(np.unique(self.points, return_index=True)[1])
+
+    def take(self, rows: Ints | Bools) -> "Hits":
+        return Hits(self.points[rows], self.cells[rows], self.local[rows], self.distances[rows])
 
 
 class Locator:
