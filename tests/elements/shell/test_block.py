@@ -122,7 +122,7 @@ def test_patch_of_constant_strain_and_curvature(name, thickness):
 
 @every_type
 def test_a_flat_cell_is_the_plane_element(name):
-    """With the drilling rotations free, up to the little that their weak spring adds."""
+    """In the energy of its membrane. The plane six-node triangle has fewer integration points."""
     points, normals = lone_cell(name, warp=0)
     stiffness = isotropic(1000, 0.3, 1)
     block = block_of(name, points, normals, stiffness=stiffness)

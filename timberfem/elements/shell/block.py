@@ -14,7 +14,7 @@ from timberfem.threads import parallel_map
 
 _CHUNK = 250_000  # entries of strain matrices that are worked on at a time
 _DRILLING_IN_PLANE = 0.05  # of the least membrane stiffness
-_DRILLING_IN_BENDING = 0.01  # of the least bending stiffness
+_DRILLING_IN_BENDING = 0.2  # of the least bending stiffness
 _SOFTENING = 0.01  # for one material, the stabilisation constant 0.08 of Lyly et al.
 
 
