@@ -110,7 +110,7 @@ def test_a_front_that_the_mesh_cannot_hold_is_bounded_and_reported(cells):
 def test_stress_in_a_deep_section_with_loads_and_a_combination(tmp_path):
     mesh = mapped(rectangle("quad9", 14, 20, 140, 600), lambda x, y: (70 - 70 * np.cos(np.pi * x / 140), y))
     parts = {
-        "supports": SUPPORTS,
+        "supports": [SUPPORTS[0], tf.Support(at=(140, 0), ux=0)],
         "loads": [tf.Load(on="top", traction=(0, 0.2), case="pull")],
         "combinations": {"both": {"pull": 2, "main": 0.5}},
     }
@@ -140,7 +140,8 @@ def test_complete_drying_equals_a_moisture_change_with_steel_and_a_crack(tmp_pat
     parts = {
         "materials": {"wood": WOOD.replace(GIc=0.3, GIIc=0.9), "steel": STEEL},
         "sections": [
-            tf.PlaneStress(on=on, material=m, thickness=100, grain=0) for on, m in (("timber", "wood"), ("plate", "steel"))
+            tf.PlaneStress(on=on, material=m, thickness=100, grain=0)
+            for on, m in (("timber", "wood"), ("plate", "steel"))
         ],
         "supports": [*SUPPORTS, tf.Support(on="top", uy=0)],
         "cracks": [tf.Crack(name="crack", on="crack")],
@@ -175,3 +176,19 @@ def test_complete_drying_equals_a_moisture_change_with_steel_and_a_crack(tmp_pat
 def test_faults_name_their_input(changes, message):
     with pytest.raises(tf.InputError, match=message):
         model(rectangle(), **({"surfaces": [HELD]} | changes)).solve()
+
+
+def test_a_rod_is_compressed_as_by_the_same_change_of_moisture():
+    rod = tf.Rod(name="rod", start=(33, 0), end=(33, 40), EA=4e6, bond=800)
+    supports = [tf.Support(at=(0, 0), ux=0, uy=0), tf.Support(at=(80, 0), uy=0)]
+    drying = model(rectangle("quad9", 8, 4, 80, 40), [HELD], parts={"rods": [rod], "supports": supports}, days=300)
+    direct = drying.replace(analysis=tf.Analysis(), loads=[tf.Load(moisture_change=-6)]).solve().cases.main
+    forces = [record.cases.main.rods.rod.force_middle for record in drying.solve().history]
+    assert 0 > forces[0] > forces[1]
+    assert forces[-1] == pytest.approx(direct.rods.rod.force_middle, rel=1e-4)
+    assert "leaves out its rods" in drying.replace(supports=()).solve().warnings[0]
+
+
+def test_a_mesh_without_an_inside_is_refused():
+    with pytest.raises(tf.InputError, match="every node lies on a surface"):
+        model(rectangle("quad", 4, 1), [HELD]).solve()

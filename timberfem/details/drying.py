@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from timberfem.design.drying_series import slab_moisture
+from timberfem.design.restraint import free_shrinkage_stress
 from timberfem.details.detail import DetailResults, Meshed, TimberDetail, mesh_row
 from timberfem.inputs.definition import Fraction, Length, Size
 from timberfem.inputs.notes import Notes
@@ -67,14 +68,14 @@ class Drying(Exposure, Meshed, TimberDetail):
 
         notes = Notes()
         timber = self._constants(notes)
-        per_point = timber.need("E90", "the surface stress") * timber.need("shrinkage_90", "the surface stress")
+        constants = {key: timber.need(key, "the surface stress") for key in ("E90", "shrinkage_90")}
         depths = sorted({*np.linspace(0, self.width / 2, 11).tolist(), *self.depths})
         strip = Strip(self.width, self._timber(notes), self._analysis(), depths)
         law = self._surface_law()
 
         def headline(results: Record) -> list[float]:
             lags = largest_lags(results, law, self.initial_moisture)
-            swing = max(max(abs(lag) for lag, _ in lags), 1e-6)  # and none where nothing moves
+            swing = max(max(abs(instant.lag) for instant in lags), 1e-6)  # and none where nothing moves
             return [results.moisture.mean, *results.moisture.probes.values(), swing]
 
         solved = Refinement(strip.at_level, headline, gain=2.5).solve(self, strip.model, notes)
@@ -83,10 +84,11 @@ class Drying(Exposure, Meshed, TimberDetail):
         notes.warn(*results.warnings)
         self._note_inputs(notes)
 
-        def stress(lag: float) -> dict[str, float]:
-            return {"elastic": per_point * lag, "relaxed": per_point * lag * (1 - self.relaxation)}
+        def stress(mean: float, local: float) -> dict[str, float]:
+            elastic = float(free_shrinkage_stress(moisture=local, mean_moisture=mean, **constants))
+            return {"elastic": elastic, "relaxed": elastic * (1 - self.relaxation)}
 
-        (rise, dry_day), (fall, wet_day) = largest_lags(results, law, self.initial_moisture)
+        dry, wet = largest_lags(results, law, self.initial_moisture)
         entries = {
             "moisture_centre": last.probes[centre],
             "moisture_mean": last.mean,
@@ -98,16 +100,16 @@ class Drying(Exposure, Meshed, TimberDetail):
                 "moisture_mean": results.steps.mean,
                 "moisture_surface": results.steps.probes[surface],
             },
-            "surface_stress": stress(last.mean - last.probes[surface]),
-            "centre_stress": stress(last.mean - last.probes[centre]),
-            "largest_surface_tension": stress(rise) | {"day": dry_day},
-            "largest_surface_compression": stress(fall) | {"day": wet_day},
+            "surface_stress": stress(last.mean, last.probes[surface]),
+            "centre_stress": stress(last.mean, last.probes[centre]),
+            "largest_surface_tension": stress(dry.mean, dry.surface) | {"day": dry.day},
+            "largest_surface_compression": stress(wet.mean, wet.surface) | {"day": wet.day},
             "fourier": self._fourier(depths),
         }
-        if rise > _FAST_CHECKS:
+        if dry.lag > _FAST_CHECKS:
             notes.warn(
-                f"on day {dry_day:.3g} the surface is {rise:.1f} points drier than the mean. Surface checks were seen "
-                f"after a drop of {_CHECKS:g} points in the outer 10 mm, and of {_FAST_CHECKS:g} in fast drying"
+                f"on day {dry.day:.3g} the surface is {dry.lag:.1f} points drier than the mean. Surface checks were "
+                f"seen after a drop of {_CHECKS:g} points in the outer 10 mm, and of {_FAST_CHECKS:g} in fast drying"
             )
         return DetailResults(self, entries, notes, solved)
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from timberfem.details.detail import MATERIAL
 from timberfem.materials.material import Material
-from timberfem.materials.moisture import DRIEST, DiffusionLaw, SurfaceLaw
+from timberfem.materials.moisture import DRIEST, WETTEST, DiffusionLaw, SurfaceLaw
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.grading import Grading
 from timberfem.model.model import Model
@@ -60,13 +60,24 @@ class Strip:
         )
 
 
-def largest_lags(results: Record, law: SurfaceLaw, initial: float) -> list[tuple[float, float]]:
-    """The most by which the mean was wetter than the surface, and drier (negative), each with its day.
+class Instant(NamedTuple):
+    day: float
+    mean: float
+    surface: float
+
+    @property
+    def lag(self) -> float:
+        return self.mean - self.surface
+
+
+def largest_lags(results: Record, law: SurfaceLaw, initial: float) -> list[Instant]:
+    """When the surface was furthest below the mean moisture, and when furthest above.
 
     The mean is interpolated between the steps, and the surface's own law is exact there.
     """
     steps = np.array(results.steps.time)
-    times = np.append(0, steps[:-1, None] + np.diff(steps)[:, None] * np.linspace(1e-9, 1, 17))
-    times = np.minimum(times, np.append(0, np.repeat(steps[1:], 17)))
-    lags = PchipInterpolator(steps, results.steps.mean)(times) - [law.moisture(time, np.array(initial)) for time in times]
-    return [(float(lags[row]), round(float(times[row]), 6)) for row in (lags.argmax(), lags.argmin())]
+    times = np.append(0, np.linspace(steps[:-1] + 1e-9 * np.diff(steps), steps[1:], 17))
+    means = PchipInterpolator(steps, results.steps.mean)(times)
+    values = np.clip([means, [law.moisture(time, np.array(initial)) for time in times]], DRIEST, WETTEST)
+    lags = values[0] - values[1]
+    return [Instant(round(times[row], 6), *values[:, row]) for row in (lags.argmax(), lags.argmin())]

@@ -25,6 +25,7 @@ from timberfem.model.results.results import Results
 if TYPE_CHECKING:
     from timberfem.model.model import Model
 
+_FOR_MOISTURE = ("mesh", "materials", "sections", "probes", "analysis")
 _CALLS_FOR_STRESSES = ("supports", "springs", "loads")
 
 
@@ -33,10 +34,12 @@ def solve(model: "Model") -> Results:
     assert isinstance(analysis, MoistureAnalysis)
     transport = build_transport(model, analysis, notes)
     stresses, sites = None, {}
-    if any(getattr(model, key, ()) for key in _CALLS_FOR_STRESSES):
+    if any(getattr(model, key) for key in _CALLS_FOR_STRESSES):
         stresses = _Stresses(model, analysis, transport)  # before the steps, so that a fault in it shows at once
         sites = stresses.statics.requests.probes
     else:
+        if idle := [key for key, value in model if value and key not in _FOR_MOISTURE]:
+            notes.warn(f"the model has no supports, so it has no stresses, and leaves out its {', '.join(idle)}")
         for probe in model.probes:
             with blame(f"probe {probe.name!r}"):
                 sites[probe.name] = locate_probe(transport.structure, probe)

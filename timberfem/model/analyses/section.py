@@ -70,7 +70,7 @@ def solve(model: "Model") -> Results:
 
 def _structure(model: "Model", notes: Notes) -> Structure:
     for key, value in model:
-        if key not in _USED and isinstance(value, tuple | dict) and value:
+        if key not in _USED and value:
             raise InputError(f"{key}: a section analysis takes none; its forces are analysis.shear and analysis.torque")
     sections = []
     for number, section in enumerate(model.sections, 1):

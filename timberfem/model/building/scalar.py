@@ -32,7 +32,7 @@ def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None) -> Str
     sections = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}
     add_plane_sections(structure, sections, dict.fromkeys(model.materials, unit), ())
     tie_middle_nodes(structure, topology_of(model.mesh))
-    structure.notes = notes
+    structure.notes, structure.singular = notes, {}  # what was said so far is about elasticity
     return structure
 
 

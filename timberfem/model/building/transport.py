@@ -24,7 +24,7 @@ from timberfem.solvers.diffusion import Diffusion
 if TYPE_CHECKING:
     from timberfem.model.model import Model
 
-_SOURCE = "Dietsch 2012, for spruce"
+_SOURCE = "Dietsch 2012, ch. 5.1"
 
 
 @dataclass(frozen=True, eq=False)
