@@ -29,6 +29,7 @@ def mesh(file: Path, /, *, json: Json = False) -> None:
         ("nodes", str(summary["nodes"])),
         ("cells", ", ".join(f"{count} {name}" for name, count in summary["cells"].items())),
         ("area", f"{summary['area']:.10g} mm²"),
+        *([("volume", f"{summary['volume']:.10g} mm³")] if summary["volume"] else []),
         ("extent", ", ".join(f"{axis} {low:.6g} to {high:.6g}" for axis, low, high in spans) + " mm"),
     ]
     groups = [

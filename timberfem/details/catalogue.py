@@ -24,4 +24,7 @@ DETAILS = {
     "cracked-section": Entry("cracked_section", "CrackedSection", "Shear and torsion of a beam with side cracks."),
     "restrained-shrinkage": Entry("restrained_shrinkage", "RestrainedShrinkage", "Drying against glued-in rods."),
     "drying": Entry("drying", "Drying", "The moisture across a beam's width over time."),
+    "barrel": Entry("barrel", "Barrel", "A barrel roof as a shell."),
+    "clt-panel": Entry("clt_panel", "CltPanel", "Stiffness, deflection, stresses and frequency of a CLT panel."),
+    "cold-bending": Entry("cold_bending", "ColdBending", "Bending a lamella or panel to a radius."),
 }

@@ -39,8 +39,7 @@ class Quantity:
             raise ValueError(f"must be a finite number, got {value!r}")
         if abs(number) > 1e30:
             raise ValueError(f"{value!r} is far too large")
-        number = number if abs(number) > 1e-30 else 0.0  # its square would leave the range of floating point
-        return number
+        return number if abs(number) > 1e-30 else 0.0  # its square would leave the range of floating point
 
     def _factor(self, unit: str, typed: str) -> float:
         if not unit:

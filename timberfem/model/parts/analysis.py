@@ -5,24 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from timberfem.inputs.definition import Force, Input, Moment, Number, Point, suggestion
+from timberfem.inputs.definition import Force, Moment, Number, Point, suggestion
+from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.moisture import Days, Diffusivity, InitialMoisture, Surface
 from timberfem.model.parts.places import Name, On
-
-
-class BaseAnalysis(Input):
-    """What all analyses have. Each type is solved by the module of its name in `model.analyses`."""
-
-    type: str
-
-    @property
-    def load_cases(self) -> tuple[str, ...]:
-        """The load cases in which the analysis itself acts."""
-        return ()
-
-    def given(self) -> dict[str, Any]:
-        return {"type": self.type} | super().given()
 
 
 class Analysis(BaseAnalysis):
