@@ -78,6 +78,21 @@ class PlaneBlock:
         strain = self._strained(trial)[1]
         return strain, self._law_response(trial, strain).stress
 
+    def mass(self, rows: Rows, per_area: float) -> Floats:
+        """The consistent mass [cell, slot, slot], for a mass per area in t/mm²."""
+        rule = gauss_rule(self.cell_type.shape, 2 * self.cell_type.order)
+        areas = cell_gradients(self.points, self.nodes[rows], self.cell_type, rule)[1]
+        functions = self.cell_type.functions(rule.points)
+        return np.kron((per_area * areas[:, None] * functions.T) @ functions, np.eye(2))
+
+    def geometric_stiffness(self, trial: Trial) -> Floats:
+        """The sum of grad N' stress grad N dV for the stress of the trial: [cell, slot, slot]. Tension stiffens."""
+        cells, strain = self._strained(trial)
+        stress = _transform(self._law_response(trial, strain).stress[..., :3], cells.to_grain)
+        gradients = cells.gradients[..., : self.nodes.shape[1]]
+        loaded = (stress * cells.volumes[..., None])[..., [[0, 2], [2, 1]]] @ gradients
+        return np.kron((gradients.swapaxes(2, 3) @ loaded).sum(axis=1), np.eye(2))
+
     def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
         return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
 

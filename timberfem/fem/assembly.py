@@ -4,16 +4,17 @@ Threads first compute a wave of elements and then share out the columns of the m
 in the order of the elements, so the result has the same bits for any number of threads.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.compiled import kernel
-from timberfem.elements.block import Block, Response, Rows, Trial
+from timberfem.elements.block import Block, Rows, Trial
 from timberfem.fem.numbering import FIXED, Numbering
 from timberfem.threads import parallel_map, thread_count
 
@@ -37,14 +38,21 @@ class Configuration:
         return Trial(rows, self.displacement[block.slots[rows]], strain, state)
 
 
+class Matrices(NamedTuple):
+    """Symmetric matrices of some elements, computed as they are needed. Threads call `of` side by side."""
+
+    slots: Ints  # [element, slot]
+    of: Callable[[Rows], Floats]  # gives [element, slot, slot]
+
+
 def assemble_forces(blocks: Sequence[Block], configuration: Configuration, needed: Bools | None = None) -> Floats:
     """The internal forces on all slots. With `needed`, only the forces on those slots are complete."""
     forces = np.zeros(len(configuration.displacement))
     for block in blocks:
         rows = None if needed is None else np.flatnonzero(needed[block.slots].any(axis=1))
-        for wave in _responses(block, configuration, rows, with_tangent=False):
-            for chunk, response in wave:
-                np.add.at(forces, block.slots[chunk].ravel(), response.forces.ravel())
+        for wave in _waves(block.slots, partial(_forces, block, configuration), rows):
+            for chunk, values in wave:
+                np.add.at(forces, block.slots[chunk].ravel(), values.ravel())
     return forces
 
 
@@ -52,45 +60,66 @@ def assemble_tangent(
     blocks: Sequence[Block], configuration: Configuration, numbering: Numbering, lower: sparse.csc_array
 ) -> None:
     """Overwrite the values of `lower`, the lower triangle's pattern, with those of T' K T."""
+    parts = [Matrices(block.slots, partial(_tangents, block, configuration)) for block in blocks]
+    assemble_matrix(parts, numbering, lower)
+
+
+def assemble_matrix(parts: Sequence[Matrices], numbering: Numbering, lower: sparse.csc_array) -> None:
+    """The same for any matrices. The nodes of each element must be among those of one that the pattern was made for."""
     lower.data[:] = 0
-    for block in blocks:
-        for wave in _responses(block, configuration, None, with_tangent=True):
+    for part in parts:
+        for wave in _waves(part.slots, part.of):
             shares = thread_count() if len(wave) > 1 else 1
-            parallel_map(partial(_add_wave, block, wave, numbering, lower, shares), range(shares))
+            parallel_map(partial(_add_wave, part.slots, wave, numbering, lower, shares), range(shares))
 
 
-def _responses(
-    block: Block, configuration: Configuration, rows: Ints | None, with_tangent: bool
-) -> Iterator[list[tuple[Rows, Response]]]:
-    count = len(block.slots) if rows is None else len(rows)
-    step = max(_CHUNK // block.slots.shape[1] ** 2, 1)
+def multiply(parts: Sequence[Matrices], vectors: Floats) -> Floats:
+    """The sum of some matrices times vectors [slot, vector], on all slots, held or free."""
+    products = np.zeros_like(vectors)
+    for part in parts:
+        for wave in _waves(part.slots, part.of):
+            for chunk, matrices in wave:
+                np.add.at(products, part.slots[chunk], matrices @ vectors[part.slots[chunk]])
+    return products
+
+
+def _forces(block: Block, configuration: Configuration, rows: Rows) -> Floats:
+    return block.respond(configuration.trial(block, rows), False).forces
+
+
+def _tangents(block: Block, configuration: Configuration, rows: Rows) -> Floats:
+    tangent = block.respond(configuration.trial(block, rows), True).tangent
+    assert tangent is not None
+    return tangent
+
+
+def _waves(
+    slots: Ints, compute: Callable[[Rows], Floats], rows: Ints | None = None
+) -> Iterator[list[tuple[Rows, Floats]]]:
+    count = len(slots) if rows is None else len(rows)
+    step = max(_CHUNK // slots.shape[1] ** 2, 1)
     spans = [slice(start, start + step) for start in range(0, count, step)]
     chunks: Sequence[Rows] = spans if rows is None else [rows[span] for span in spans]
-
-    def respond(chunk: Rows) -> tuple[Rows, Response]:
-        return chunk, block.respond(configuration.trial(block, chunk), with_tangent)
-
     width = _WAVE * thread_count()
     for start in range(0, len(chunks), width):
-        yield parallel_map(respond, chunks[start : start + width])
+        yield parallel_map(lambda chunk: (chunk, compute(chunk)), chunks[start : start + width])
 
 
 def _add_wave(
-    block: Block,
-    wave: list[tuple[Rows, Response]],
+    slots: Ints,
+    wave: list[tuple[Rows, Floats]],
     numbering: Numbering,
     lower: sparse.csc_array,
     shares: int,
     share: int,
 ) -> None:
     followers = numbering.followers
-    room = block.slots.shape[1] * int(np.diff(followers.indptr).max(initial=1))
+    room = slots.shape[1] * int(np.diff(followers.indptr).max(initial=1))
     terms = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room)
-    for chunk, response in wave:
-        assert response.tangent is not None
+    for chunk, matrices in wave:
         _scatter(
-            np.ascontiguousarray(response.tangent),
-            numbering.unknown_of[block.slots[chunk]],
+            np.ascontiguousarray(matrices),
+            numbering.unknown_of[slots[chunk]],
             (followers.indptr, followers.indices, followers.data),
             (lower.indptr, lower.indices, lower.data),
             terms,

@@ -61,22 +61,33 @@ class LinearSystem:
 
     def __init__(self, points: Floats, blocks: Sequence[Block], constraints: Constraints) -> None:
         self.blocks, self.constraints = blocks, constraints
-        graph, nodes = node_graph(points, blocks, constraints)
-        symbolic = analyse(graph)
-        self.numbering = Numbering(constraints, nodes[symbolic.order])
-        lower = lower_pattern(graph, symbolic.order)
-        del graph
-        assemble_tangent(blocks, Configuration(np.zeros(len(constraints.free))), self.numbering, lower)
+        self._graph, nodes = node_graph(points, blocks, constraints)
+        self.symbolic = analyse(self._graph)
+        self.numbering = Numbering(constraints, nodes[self.symbolic.order])
+        self.refactorise(Configuration(np.zeros(len(constraints.free))))
+
+    def pattern(self) -> sparse.csc_array:
+        """A new lower triangle, all zero, for a matrix that is to be factorised on the same symbolic step."""
+        return lower_pattern(self._graph, self.symbolic.order)
+
+    def refactorise(self, configuration: Configuration) -> None:
+        """Assemble the tangent in a configuration and factorise it, on the same ordering and symbolic step."""
+        vars(self).pop("factor", None)  # there may be no room for two
+        lower = self.pattern()
+        assemble_tangent(self.blocks, configuration, self.numbering, lower)
         try:
-            self.factor = factorise(symbolic, lower)
+            self.factor = factorise(self.symbolic, lower)
         except NotPositiveDefinite as failure:
             raise IllConditioned(int(self.numbering.slots[failure.unknown]) // SLOTS) from None
 
-    def solve(self, actions: Actions) -> Solution:
-        """Solve, and refine with the elements' own forces, which are more exact than the matrix that was factorised."""
-        state = Configuration(self.constraints.displacement(actions.imposed), actions.free_strains)
+    def solve(self, actions: Actions, states: Mapping[Block, Floats] | None = None) -> Solution:
+        """Solve, and refine with the elements' own forces, which are more exact than the matrix that was factorised.
+
+        `states` are the committed states of the blocks that have any.
+        """
+        state = Configuration(self.constraints.displacement(actions.imposed), actions.free_strains, states or {})
         unbalanced = actions.forces
-        if actions.imposed.any() or actions.free_strains:
+        if actions.imposed.any() or actions.free_strains or states:
             unbalanced = unbalanced - assemble_forces(self.blocks, state)
         driving_force = float(np.abs(unbalanced).sum())
         previous = np.inf
