@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     from timberfem.model.parts.checks import Case, Utilisation
     from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
     from timberfem.model.parts.cracks import Crack
+    from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
     from timberfem.model.parts.loads import Load
     from timberfem.model.parts.members import Bar, Beam, Hinge
     from timberfem.model.parts.moisture import Surface
     from timberfem.model.parts.probes import Cut, Line, Probe
     from timberfem.model.parts.rods import Rod
-    from timberfem.model.parts.sections import PlaneStrain, PlaneStress, Reinforcement
+    from timberfem.model.parts.sections import PlaneStrain, PlaneStress, Reinforcement, Solid
+    from timberfem.model.parts.shells import Layer, Shell
     from timberfem.model.parts.supports import Rigid, Support
     from timberfem.model.results.results import Results
 
@@ -38,12 +40,14 @@ _HOMES = {
     "model.parts.checks": ("Case", "Utilisation"),
     "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
     "model.parts.cracks": ("Crack",),
+    "model.parts.eigen": ("BucklingAnalysis", "ModalAnalysis"),
     "model.parts.loads": ("Load",),
     "model.parts.members": ("Bar", "Beam", "Hinge"),
     "model.parts.moisture": ("Surface",),
     "model.parts.probes": ("Cut", "Line", "Probe"),
     "model.parts.rods": ("Rod",),
-    "model.parts.sections": ("PlaneStrain", "PlaneStress", "Reinforcement"),
+    "model.parts.sections": ("PlaneStrain", "PlaneStress", "Reinforcement", "Solid"),
+    "model.parts.shells": ("Layer", "Shell"),
     "model.parts.supports": ("Rigid", "Support"),
     "model.results.results": ("Results",),
 }
@@ -52,6 +56,7 @@ __all__ = [
     "Analysis",
     "Bar",
     "Beam",
+    "BucklingAnalysis",
     "Case",
     "Crack",
     "Cut",
@@ -59,12 +64,14 @@ __all__ = [
     "InputError",
     "Joint",
     "JointZone",
+    "Layer",
     "Line",
     "Load",
     "Material",
     "MechanismError",
     "Mesh",
     "MeshError",
+    "ModalAnalysis",
     "Model",
     "MoistureAnalysis",
     "PlaneStrain",
@@ -76,6 +83,8 @@ __all__ = [
     "Rigid",
     "Rod",
     "SectionAnalysis",
+    "Shell",
+    "Solid",
     "SolutionError",
     "Spring",
     "Support",

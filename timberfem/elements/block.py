@@ -10,6 +10,9 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
+from timberfem.materials.laws import Law
+from timberfem.meshes.cell_types import CellType
+from timberfem.meshes.quadrature import Rule
 
 COMPONENTS = ("ux", "uy", "uz", "rx", "ry", "rz")
 SLOTS = len(COMPONENTS)
@@ -55,4 +58,20 @@ class Block(Protocol):
 
         None for a continuum, whose cells resist everything but the rigid motion of the body that they form.
         """
+        ...
+
+
+class CellBlock(Block, Protocol):
+    """Plane, solid or shell cells of one type."""
+
+    cell_type: CellType
+    rule: Rule
+    law: Law
+
+    def positions(self, rows: Rows = ...) -> Floats:
+        """Where the integration points lie: [cell, point, 3]."""
+        ...
+
+    def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
+        """Both [cell, point, component], in the law's axes."""
         ...

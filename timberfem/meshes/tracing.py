@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Bools, Floats
+from timberfem.arrays import Bools, Floats, Ints
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.locating import Hits, Locator
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 
+_HALVINGS = 14
 _SAME = 1e-9  # of the line's length
 
 
@@ -24,7 +25,7 @@ class Trace:
 
 
 def trace(locator: Locator, start: Floats, end: Floats) -> Trace:
-    cuts, outer = _edge_crossings(locator.mesh, start, end)
+    cuts, outer = _edge_crossings(locator.mesh, start, end) if locator.mesh.is_plane else _changes(locator, start, end)
     within = (cuts > _SAME) & (cuts < 1 - _SAME)
     cuts, outer = np.append(cuts[within], [0, 1]), np.append(outer[within], [True, True])
     order = np.argsort(cuts)
@@ -45,6 +46,31 @@ def shape_weights(locator: Locator, hits: Hits, node_count: int) -> sparse.csr_a
         indices = np.repeat(mine, cells.shape[1]), cells[rows[mine]].ravel()
         weights = weights + sparse.csr_array((values.ravel(), indices), shape=weights.shape)
     return weights
+
+
+def _changes(locator: Locator, start: Floats, end: Floats) -> tuple[Floats, Bools]:
+    """Where the line passes from cell to cell in space, by bisection, and whether it enters or leaves the body."""
+
+    def cells_at(places: Floats) -> Ints:
+        hits = locator.locate(start + np.outer(places, end - start), slack=1e-6).best()
+        cells = np.full(len(places), -1)
+        cells[hits.points] = hits.cells
+        return cells
+
+    low, high = locator.bounds
+    count = int(np.clip(2 * np.linalg.norm(end - start) / np.median((high - low).max(axis=0)), 16, 2000))
+    places = (np.arange(count + 1) + 0.382 * (np.arange(count + 1) % count > 0)) / count  # off any regular grid
+    cells = cells_at(places)
+    for _ in range(_HALVINGS):
+        at = np.flatnonzero(np.diff(cells)) + 1
+        if not len(at):
+            break
+        middles = (places[at - 1] + places[at]) / 2
+        places, cells = np.insert(places, at, middles), np.insert(cells, at, cells_at(middles))
+    at = np.flatnonzero(np.diff(cells))
+    cuts, outer = (places[at] + places[at + 1]) / 2, np.minimum(cells[at], cells[at + 1]) < 0
+    apart = (np.diff(cuts, prepend=0) > 1e-3 / count) & (cuts < 1 - 1e-3 / count)
+    return cuts[apart], outer[apart]
 
 
 def _edge_crossings(mesh: Mesh, start: Floats, end: Floats) -> tuple[Floats, Bools]:

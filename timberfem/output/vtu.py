@@ -22,11 +22,11 @@ class Piece:
     cell_data: dict[str, NDArray[Any]] = field(default_factory=dict)
 
 
-def symmetric_tensor(plane: Floats) -> Floats:
-    """From xx, yy, xy and perhaps zz to VTK's xx, yy, zz, xy, yz, xz."""
-    tensor = np.zeros((len(plane), 6))
-    tensor[:, [0, 1, 3, 2][: plane.shape[1]]] = plane
-    return tensor
+def symmetric_tensor(components: Mapping[str, Floats]) -> Floats:
+    """[..., 6] in VTK's order, from the components that there are."""
+    return np.stack(
+        [components.get(name, 0 * components["xx"]) for name in ("xx", "yy", "zz", "xy", "yz", "xz")], axis=-1
+    )
 
 
 def write_vtu(path: Path, pieces: Sequence[Piece]) -> None:
@@ -37,6 +37,9 @@ def write_vtu(path: Path, pieces: Sequence[Piece]) -> None:
     cells = [
         (name, rows + first) for piece, first in zip(pieces, first_points, strict=False) for name, rows in piece.cells
     ]
+    # meshio 5.3 turns six-node wedges inside out, and knows the dimension of no 15-node one.
+    cells = [(name, rows[:, [0, 2, 1, 3, 5, 4]] if name == "wedge" else rows) for name, rows in cells]
+    meshio._mesh.topological_dimension.setdefault("wedge15", 3)
     block_ends = np.cumsum([len(rows) for _, rows in cells])[:-1]
     cell_counts = [sum(len(rows) for _, rows in piece.cells) for piece in pieces]
     cell_data = _joined([piece.cell_data for piece in pieces], cell_counts)

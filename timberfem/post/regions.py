@@ -7,46 +7,50 @@ from functools import cached_property
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints
-from timberfem.elements.block import Rows
-from timberfem.elements.plane import PlaneBlock
+from timberfem.elements.block import CellBlock, Rows, Trial
 from timberfem.fem.assembly import Configuration
-from timberfem.materials.rotation import plane_strain_rotation
+from timberfem.materials.rotation import plane_strain_rotation, solid_strain_rotation
 from timberfem.meshes.mesh import Mesh
-from timberfem.meshes.topology import topology_of
+from timberfem.meshes.topology import Sides
 from timberfem.post.recovery import CellValues, NodalValues, recover
-
-GRAIN_STRESSES = ("sigma_0", "sigma_90", "tau", "sigma_z")  # the last only in plane strain
-GLOBAL_STRESSES = ("xx", "yy", "xy", "zz")
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
     mesh: Mesh
-    blocks: Sequence[PlaneBlock]
-    cells: Sequence[Ints]  # for each block, its cells in the count of the mesh's topology, sorted
-    # Further values from the strain, stress and free strain, such as the stresses of the parts of a mixture.
-    constituents: Callable[[Floats, Floats, Floats | None], Floats] | None = None
+    topology: Sides
+    blocks: Sequence[CellBlock]
+    cells: Sequence[Ints]  # for each block, its cells in the count of the topology, sorted
+    axes: Callable[[Floats], Floats]  # the law's axes [..., axis, 3] at positions within it
+    # Further values from the strain and the stress, such as the stresses of the parts of a mixture.
+    constituents: Callable[[Floats, Floats, Trial], Floats]
+
+    @property
+    def dimension(self) -> int:
+        return self.blocks[0].cell_type.dimension
 
     @cached_property
     def nodes(self) -> Ints:
         return np.flatnonzero(self._marked([slice(None)] * len(self.blocks)))
 
+    @cached_property
+    def inner(self) -> Bools:
+        """The nodes that do not lie on its border."""
+        return self.topology.inner_nodes(np.concatenate(self.cells))
+
     def point_stresses(self, configuration: Configuration, rows: Sequence[Rows] | None = None) -> list[CellValues]:
-        """Stresses in grain axes at the integration points, block by block."""
+        """Stresses in the law's axes, and the constituents, at the integration points, block by block."""
         fields = []
         for block, chosen in zip(self.blocks, rows or [slice(None)] * len(self.blocks), strict=True):
             if len(nodes := block.nodes[chosen]):
                 trial = configuration.trial(block, chosen)
                 strains, stresses = block.strains_and_stresses(trial)
-                if self.constituents is not None:
-                    stresses = np.concatenate(
-                        [stresses, self.constituents(strains, stresses, trial.free_strain)], axis=2
-                    )
-                fields.append(CellValues(block.cell_type, nodes, stresses))
+                values = np.concatenate([stresses, self.constituents(strains, stresses, trial)], axis=2)
+                fields.append(CellValues(block.cell_type, nodes, values))
         return fields
 
     def nodal_stresses(self, configuration: Configuration, cells: Ints | None = None) -> NodalValues:
-        """Recovered stresses in grain axes. With `cells`, only the values at their nodes are complete."""
+        """The same, recovered to the nodes. With `cells`, only the values at their nodes are complete."""
         if cells is None:
             return recover(self.mesh.points, self.point_stresses(configuration), self.inner)
         rows = [np.flatnonzero(np.isin(own, cells)) for own in self.cells]
@@ -56,27 +60,22 @@ class Region:
         return recover(self.mesh.points, self.point_stresses(configuration, rows), self.inner & near)
 
     def to_global(self, stresses: Floats, positions: Floats) -> Floats:
-        """Stresses [..., component] in grain axes at some positions, turned to x and y."""
-        rotation = plane_strain_rotation(self.blocks[0].grain.directions(positions))
+        """The stresses [..., component] of plane or solid cells at some positions, turned to the global axes."""
+        if self.dimension == 3:
+            return np.einsum("...i,...ij->...j", stresses, solid_strain_rotation(self.axes(positions)))
+        rotation = plane_strain_rotation(self.grain_at(positions))
         return np.concatenate([np.einsum("...i,...ij->...j", stresses[..., :3], rotation), stresses[..., 3:]], axis=-1)
 
     def grain_at(self, positions: Floats) -> Floats:
-        """Unit vectors [..., 3] along the grain."""
-        return self.blocks[0].grain.directions(positions) @ np.eye(2, 3)
+        """Unit vectors [..., 3] along the grain, or along angle 0 of a layered section."""
+        return self.axes(positions)[..., 0, :]
+
+    def around(self, marked: Bools) -> Ints:
+        """The nodes, with repeats, of the cells that hold any of the marked nodes."""
+        return np.concatenate([block.nodes[marked[block.nodes].any(axis=1)].ravel() for block in self.blocks])
 
     def _marked(self, rows: Sequence[Rows]) -> Bools:
         marked = np.zeros(len(self.mesh.points), dtype=bool)
         for block, chosen in zip(self.blocks, rows, strict=True):
             marked[block.nodes[chosen]] = True
         return marked
-
-    @cached_property
-    def inner(self) -> Bools:
-        """The nodes that do not lie on its border."""
-        topology = topology_of(self.mesh)
-        mine = np.zeros(topology.cell_count, dtype=bool)
-        mine[np.concatenate(self.cells)] = True
-        border = mine[topology.owners] & ((topology.twins < 0) | ~mine[topology.owners[topology.twins]])
-        inner = np.ones(len(self.mesh.points), dtype=bool)
-        inner[topology.nodes[border, :2]] = False
-        return inner

@@ -69,6 +69,36 @@ class SolidBoundary:
         return nodes[nodes >= 0]
 
 
+class SpaceBoundary:
+    """The surface of a model's solids and the edges of its shells."""
+
+    def __init__(self, mesh: Mesh, shells: Bools) -> None:
+        self._solid = SolidBoundary(mesh) if mesh.dimension == 3 else None
+        topology = topology_of(mesh)
+        own = np.flatnonzero(shells[topology.owners] & (topology.nodes[:, 0] != topology.nodes[:, 1]))
+        edges, owners = topology.nodes[own], topology.owners[own]
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        before = np.arange(len(own)) - 1
+        before[starts] = np.append(starts[1:], len(own))[: len(starts)] - 1
+        ahead, behind = _tangents(mesh.points, edges), _tangents(mesh.points, edges[before][:, [1, 0, 2]])
+        angles = np.arctan2(np.linalg.norm(np.cross(ahead, behind), axis=1), (ahead * behind).sum(axis=1))
+        self._angles = np.bincount(edges[:, 0], angles, len(mesh.points))  # that the cells fill round each corner
+        self._edges = edges[topology.leaders[own] == own, :2]
+        self._free = np.bincount(edges[topology.twins[own] < 0, :2].ravel(), minlength=len(mesh.points))
+
+    def sharp_corners(self) -> Ints:
+        corners = np.flatnonzero((self._free == 2) & (self._angles > np.pi + _CORNER))
+        return corners if self._solid is None else np.union1d(corners, self._solid.sharp_corners())
+
+    def ends_of(self, held: Ints, clamped: bool) -> Ints:
+        """On a shell: where a held line ends within it, or within one of its edges."""
+        edges = self._edges[np.isin(self._edges, held).all(axis=1)]
+        lines = np.bincount(edges.ravel(), minlength=len(self._free))
+        along_edge = np.isin(np.arange(len(lines)), edges[(self._free[edges] > 0).all(axis=1)])
+        ends = np.flatnonzero((lines == 1) & (self._angles > np.pi - _CORNER) & (along_edge | (self._free == 0)))
+        return ends if self._solid is None else np.union1d(ends, self._solid.ends_of(held, clamped))
+
+
 def _side(points: Floats, faces: Patch, edge: tuple[int, ...]) -> tuple[Ints, Ints, Floats]:
     """One edge of some faces: its three nodes, four corners of the faces, and their normals at its middle."""
     kind = faces.cell_type

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
+from operator import add
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from timberfem.elements.block import RX
-from timberfem.errors import SolutionError
+from timberfem.errors import InputError, SolutionError
 from timberfem.inputs.notes import Notes
 from timberfem.model.building.problem import Problem, build_problem
 from timberfem.model.results.cases import CaseResults, Requests
@@ -56,10 +57,16 @@ class Statics:
                 if contact.any():
                     solution = self.system.solve(replace(actions, forces=actions.forces + contact))
         configuration = replace(solution.configuration, member_forces=actions.member_forces)
-        state = State(self.structure, configuration, solution.multipliers, self.problem.checks.get(case))
+        check, judged = self.problem.checks.get(case), None
+        if check is not None and check.factors is not None:
+            if entries or actions is not self.problem.cases[case]:
+                raise InputError("utilisation.k_mod: 'each' is for linear analyses without cracks")
+            scaled = (self.problem.cases[name] * factor for name, factor in check.factors.items())
+            judged = self.system.solve(reduce(add, scaled)).configuration
+        state = State(self.structure, configuration, solution.multipliers, check, judged)
         entries = equilibrium(self.problem, actions.forces, state, solution.driving_force) | entries
         self._check(case, entries["balance"], np.abs(state.motions[:, :RX]).max())
-        return CaseResults(case, state, self.requests, entries)
+        return CaseResults(state, self.requests, entries)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

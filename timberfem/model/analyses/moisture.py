@@ -11,8 +11,8 @@ from timberfem.arrays import Floats
 from timberfem.elements.block import Block
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.linear import Statics
-from timberfem.model.building.loads import free_strains
 from timberfem.model.building.problem import build_problem
+from timberfem.model.building.strains import free_strains
 from timberfem.model.building.structure import blame
 from timberfem.model.building.transport import Transport, build_transport
 from timberfem.model.parts.analysis import MoistureAnalysis

@@ -41,7 +41,7 @@ def solve(model: "Model") -> Results:
     moduli = _moduli(model, structure)
     parts = [
         [
-            Part(ScalarCells(structure.points, block.cell_type, block.nodes), *moduli[zone.section.material])
+            Part(ScalarCells(structure.points, block.cell_type, block.nodes), *moduli[zone.section._materials[0]])
             for block in zone.region.blocks
         ]
         for zone in structure.zones
@@ -96,7 +96,7 @@ def _structure(model: "Model", notes: Notes) -> Structure:
 
 def _moduli(model: "Model", structure: Structure) -> dict[str, tuple[float, float]]:
     """E and G of the materials in use, in the order of their sections."""
-    names, notes = dict.fromkeys(zone.section.material for zone in structure.zones), structure.notes
+    names, notes = dict.fromkeys(zone.section._materials[0] for zone in structure.zones), structure.notes
     materials = {name: Constants(model.materials[name], name, notes) for name in names}
     notes.assume("analysis.nu", 0.0, "", "Poisson's ratio is left out of the flexure stresses")
     purpose = "a section analysis"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from timberfem.errors import InputError
 from timberfem.inputs.notes import Notes
@@ -13,8 +13,6 @@ from timberfem.model.parts.checks import StrengthBasis, Utilisation
 if TYPE_CHECKING:
     from timberfem.model.model import Model
 
-_DURATIONS = get_args(code_factors.Duration)  # from the longest to the shortest
-
 
 @dataclass(frozen=True)
 class Check:
@@ -23,6 +21,7 @@ class Check:
     options: Utilisation
     basis: StrengthBasis
     k_mod: float | None
+    factors: Mapping[str, float] | None = None  # on the cases, each over its own k_mod, if that is what is judged
 
     def strength(self, constants: Constants, key: str) -> float:
         value = constants.need(key, "the utilisation")
@@ -47,26 +46,35 @@ def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
     if model.strength_basis is None:
         reason = "default" if model.service_class is None else "since service_class is given"
         notes.assume("strength_basis", basis, "", reason)
-    if "tsai_wu" in options.criteria and "interaction" not in options.model_fields_set:
+    if "tsai_wu" in (options.criteria or ()) and "interaction" not in options.model_fields_set:
         notes.assume("utilisation.interaction", options.interaction, "", "default: no term in sigma_0 sigma_90")
     if basis == "design" and "shear_factor" not in options.model_fields_set:
         notes.assume("utilisation.shear_factor", 1.0, "", "default: no k_cr, so the timber counts as uncracked")
     if basis == "design" and "annex" not in options.model_fields_set:
         notes.assume("utilisation.annex", options.annex, "", "default: the recommended partial factors")
-    if basis != "mean" and "regression" in options.criteria:
+    if basis != "mean" and "regression" in (options.criteria or ()):
         notes.warn("the criterion `regression` fits the mean of tests, and is no design rule")
-    names = [*model._case_names, *model.combinations]
-    return {name: Check(options, basis, _k_mod(model, name) if basis == "design" else None) for name in names}
+    checks = {name: Check(options, basis, None) for name in [*model._case_names, *model.combinations]}
+    for name in checks if basis == "design" else ():
+        if name in model.cases or name not in model.combinations:
+            checks[name] = Check(options, basis, _k_mod(model, name))
+            continue
+        factors = {case: factor for case, factor in model.combinations[name].items() if factor}
+        k_mods = {case: _k_mod(model, case) for case in factors or model.combinations[name]}
+        if options.k_mod == "each" and factors:
+            checks[name] = Check(options, basis, 1.0, {case: factors[case] / k_mods[case] for case in factors})
+        else:  # EN 1995-1-1, 3.1.3
+            checks[name] = Check(options, basis, max(k_mods.values()))
+    return checks
 
 
 def _k_mod(model: "Model", name: str) -> float:
-    """A combination counts with its shortest load (EN 1995-1-1, 3.1.3)."""
+    if name not in model.cases:
+        raise InputError(f"design strengths need the duration of each load case: give it under [cases.{name}]")
+    case = model.cases[name]
+    if case.duration is None:
+        assert case.k_mod is not None
+        return case.k_mod
     if model.service_class is None:
         raise InputError("strength_basis is 'design', which needs service_class")
-    cases = [name]
-    if name in model.combinations and name not in model.cases:
-        cases = [case for case, factor in model.combinations[name].items() if factor] or list(model.combinations[name])
-    if missing := [case for case in cases if case not in model.cases]:
-        raise InputError(f"design strengths need the duration of each load case: give it under [cases.{missing[0]}]")
-    duration = max((model.cases[case].duration for case in cases), key=_DURATIONS.index)
-    return code_factors.k_mod(service_class=model.service_class, duration=duration)
+    return code_factors.k_mod(service_class=model.service_class, duration=case.duration)

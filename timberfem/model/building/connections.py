@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints, point_text
+from timberfem.elements.beam import DEPTH, LATERAL, BeamBlock
 from timberfem.elements.block import COMPONENTS, RX
 from timberfem.elements.discrete import DiscreteBlock, nodal_sums
 from timberfem.errors import InputError
@@ -15,10 +16,13 @@ from timberfem.materials.laws import Elastic
 from timberfem.model.building.constraints import mark_held
 from timberfem.model.building.directions import own_axes
 from timberfem.model.building.equations import equations, sums_along
+from timberfem.model.building.members import halves
 from timberfem.model.building.pairing import pair
 from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.connections import Spring, Tie
+
+_WAVE = 0.35  # of (4 EI / k)^(1/4): nodes this far apart give a deflection that is 1 % off
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +66,7 @@ def add_tie(structure: Structure, tie: Tie, name: str, label: str) -> Link:
 def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> Link:
     pairing = None if spring.between is None else pair(structure, spring.between)
     selection = structure.selection_of(spring) if pairing is None else pairing.selection
-    patches = patches_of(structure, selection, label, lines=spring.per == "length")
+    patches = patches_of(structure, selection, label, {"length": 1, "area": 2}.get(str(spring.per), 3))
     if spring.per is None and (patches or len(structure.nodes_of(selection)) > 1):
         raise InputError(
             "acts on more than one point, so say what its stiffness counts for: "
@@ -87,6 +91,8 @@ def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> L
             component = _existing(structure, key, sums.indices)
             directions, slots = axes[..., component % RX, :], structure.like(component)
             beds.append(add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
+            if pairing is None and spread.dimension == 1 and component < RX:
+                _warn_of_long_beams(structure, spread, beds[-1].block.weights, directions, label)
     return Link(name, label, None if pairing is None else pairing.first, beds)
 
 
@@ -107,6 +113,23 @@ def add_bed(
     block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, Elastic(np.ones((1, 1))))
     structure.add_block(block)
     return Bed(component, block, moduli, spread.positions)
+
+
+def _warn_of_long_beams(structure: Structure, spread: Spread, springs: Floats, directions: Floats, label: str) -> None:
+    """A bed holds a beam at its nodes, so these must resolve the waves of the elastic line (Hetényi 1946)."""
+    assert spread.patch is not None
+    moduli = springs.sum(axis=1) / spread.weights.sum(axis=1)
+    directions = np.broadcast_to(directions, spread.positions.shape)[:, 0]
+    for members in structure.members:
+        if isinstance(block := members.block, BeamBlock):
+            rows = members.rows_of(halves(spread.nodes)[: len(moduli)])
+            shares = np.einsum("emi,ei->em", block.axes[rows][:, [DEPTH, LATERAL]], directions) ** 2
+            waves = (moduli * (shares @ (0.25 / block.stiffness[[DEPTH + 1, LATERAL + 1]]))) ** 0.25
+            if (long := (rows >= 0) & (spread.patch.owners < 0) & (waves * block.lengths[rows] > _WAVE)).any():
+                structure.notes.warn(
+                    f"{label}: the beam {members.name!r} has too few nodes for so stiff a bed; "
+                    f"put them at most {_WAVE / waves[long].max():.3g} mm apart"
+                )
 
 
 def _existing(structure: Structure, key: str, nodes: Ints) -> int:

@@ -12,9 +12,9 @@ from timberfem.fem.constraints import Constraints
 from timberfem.inputs.formula import values_at
 from timberfem.meshes.selection import Selection
 from timberfem.meshes.topology import Topology
-from timberfem.model.building.directions import own_axes
+from timberfem.model.building.directions import own_axes, spatial, triads, unit
 from timberfem.model.building.equations import Terms, along, equations
-from timberfem.model.building.structure import Structure
+from timberfem.model.building.structure import RigidBody, Structure
 from timberfem.model.parts.supports import Rigid, Support
 
 _ROTATION_HINT = "; the nodes of plane cells, solids and bars do not rotate, but a rigid point does"
@@ -33,9 +33,11 @@ class Restraint:
 def tie_middle_nodes(structure: Structure, uncut: Topology) -> None:
     """Where a quadratic cell meets a linear one, keep the middle of its edge on the straight line of the other."""
     mixed = (uncut.nodes[:, 2] >= 0) & (uncut.twins >= 0) & (uncut.nodes[uncut.twins, 2] < 0)
-    if not mixed.any():
+    edges = structure.topology.nodes[mixed]
+    if structure.volumes.cell_count:
+        edges = np.unique(np.concatenate([edges, structure.volumes.edges.nodes[structure.volumes.edges.mixed]]), axis=0)
+    if not len(nodes := edges[:, ::-1]):
         return
-    nodes = structure.topology.nodes[mixed][:, ::-1]
     middle, end, start = structure.points[nodes.T]
     share = ((middle - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
     off_line = np.linalg.norm(start + share[:, None] * (end - start) - middle, axis=1)
@@ -60,18 +62,43 @@ def add_rigid(structure: Structure, rigid: Rigid, label: str) -> None:
     selection = structure.select(rigid.on)
     nodes = structure.held_nodes(selection, label)
     arms = structure.points[nodes] - structure.points[master]
+    normal = None if rigid.normal is None else unit(spatial(rigid.normal))
+    slides: Floats
+    turns: Floats
+    if normal is None:
+        slides, turns = np.eye(3)[: structure.dimension], np.eye(3)[np.array(structure.rotations) - RX]
+    elif structure.dimension == 2:
+        raise InputError("normal: is for models in space")
+    else:
+        slides, turns = triads(normal, None, structure.points[master])[1:], normal[None]
+        structure.equations.append(equations(label, _following_out_of_plane(structure, master, nodes, normal)))
     parts: list[Terms] = []
-    for component in structure.components:
-        has = structure.has(nodes, component)
-        axis = np.eye(3)[component % RX]
-        pairs = np.column_stack([nodes[has], np.full(int(has.sum()), master)])
-        slots, factors = along(pairs, np.tile([1.0, -1.0], (len(pairs), 1)), axis, [component])
-        if component < RX:
-            swing = along(pairs[:, 1:], -np.ones((len(pairs), 1)), np.cross(arms[has], axis), structure.rotations)
-            slots, factors = np.hstack([slots, swing[0]]), np.hstack([factors, swing[1]])
-        parts.append((slots, factors))
+    pairs, signs = np.column_stack([nodes, np.full(len(nodes), master)]), np.tile([1.0, -1.0], (len(nodes), 1))
+    for axis in slides:
+        own = along(pairs, signs, axis, np.flatnonzero(axis).tolist())
+        swing = along(pairs[:, 1:], signs[:, 1:], np.cross(arms, axis) @ turns.T @ turns, structure.rotations)
+        parts.append((np.hstack([own[0], swing[0]]), np.hstack([own[1], swing[1]])))
+    rotating = structure.has(nodes, RZ)
+    parts += [along(pairs[rotating], signs[rotating], axis, (RX + np.flatnonzero(axis)).tolist()) for axis in turns]
     structure.equations.append(equations(label, parts))
-    mark_held(structure, selection, nodes, "rigid part", clamped=True)
+    structure.rigid_bodies.append(RigidBody(master, len(structure.equations) - 1, normal))
+    mark_held(structure, selection, nodes, "rigid part", clamped=normal is None)
+
+
+def _following_out_of_plane(structure: Structure, master: int, nodes: Ints, normal: Floats) -> list[Terms]:
+    """Out of its plane, the point of a rib moves like the plane that fits the nodes best."""
+    axes = triads(normal, None, structure.points[master])
+    centre = structure.points[nodes].mean(axis=0)
+    tilts = np.linalg.pinv(np.cross(structure.points[nodes] - centre, normal) @ axes[1:].T, rtol=1e-6)
+    lift = 1 / len(nodes) + np.cross(structure.points[master] - centre, normal) @ axes[1:].T @ tilts
+    parts = []
+    for weights, axis, slots in zip(
+        [lift, *tilts], axes, [structure.translations, *[structure.rotations] * 2], strict=True
+    ):
+        own = along(np.array([[master]]), np.ones((1, 1)), axis, slots)
+        fitted = along(nodes[None], -weights[None], normal, structure.translations)
+        parts.append((np.hstack([own[0], fitted[0]]), np.hstack([own[1], fitted[1]])))
+    return parts
 
 
 def add_support(structure: Structure, support: Support, name: str, label: str) -> Restraint:
@@ -85,8 +112,8 @@ def add_support(structure: Structure, support: Support, name: str, label: str) -
         hint = _ROTATION_HINT * (component in structure.rotations)
         if not has.all() and value != 0:
             raise InputError(f"{structure.node_text(nodes[~has][0])} has no {key} to impose{hint}")
-        if component == RZ and structure.dimension == 2 and not has.any() and not selection.edges:
-            structure.notes.warn(f"{label}: rz = 0 has no effect, so this is a hinge{hint}")
+        if component in structure.rotations and not has.any() and not selection.edges:
+            structure.notes.warn(f"{label}: {key} = 0 has no effect, so this is a hinge{hint}")
         ones = np.ones((int(has.sum()), 1))
         parts.append(along(nodes[has, None], ones, axes[has, component % RX], structure.like(component)))
         values.append(values_at(value, structure.points[nodes[has]]))
@@ -118,7 +145,11 @@ def imposed_values(constraints: Constraints, restraints: Sequence[Restraint], ca
 
 def mark_held(structure: Structure, selection: Selection, nodes: Ints, what: str, clamped: bool) -> None:
     """Note where holding some nodes makes the stress infinite."""
-    if len(nodes) > 1 and (selection.edges or selection.surfaces):
+    if selection.solid_edges and not (selection.faces or selection.volumes):
+        structure.mark_singular(
+            f"a {what} along a line", np.concatenate([patch.nodes.ravel() for patch in selection.solid_edges])
+        )
+    elif len(nodes) > 1 and (selection.edges or selection.surfaces or selection.faces or selection.volumes):
         structure.mark_singular(f"the end of a {what}", structure.boundary.ends_of(nodes, clamped))
     else:
         structure.mark_singular(f"a {what} at a single point", nodes)

@@ -51,16 +51,16 @@ def build_crack(structure: Structure, crack: Crack, faces: Sequence[Faces], labe
     line = crack_line(structure.mesh.points, faces, structure.thickness)
     if not len(line.pairs):
         raise InputError("is a single straight edge between two tips, so it cannot open; refine the mesh along it")
-    materials = {}
+    materials: dict[str, Constants] = {}
     for patch in (side for face in faces for side in (face.left, face.right)):
         zone_of_edge = structure.zone_of_cell[patch.owners]
         for index in np.unique(zone_of_edge):
             zone = structure.zones[index]
-            materials[zone.constants.name] = zone.constants
+            materials |= {constants.name: constants for constants in zone.makeup.materials}
             middles = integration_points(structure.mesh.points, patch.take(zone_of_edge == index), degree=1)
-            grain = zone.region.blocks[0].grain.directions(middles.positions[:, 0])
+            grain = zone.region.grain_at(middles.positions[:, 0])[:, :2]
             angles = np.degrees(np.arccos(np.abs((grain * middles.directions[:, 0, :2]).sum(axis=1)).clip(0, 1)))
-            if angles.max() > _OFF_GRAIN and not zone.constants.isotropic:
+            if angles.max() > _OFF_GRAIN and not all(constants.isotropic for constants in zone.makeup.materials):
                 structure.notes.warn(
                     f"{label} runs at {angles.max():.0f} degrees to the grain near "
                     f"{point_text(middles.positions[angles.argmax(), 0])}; GIc and GIIc hold for cracks along the grain"

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.block import slots_of
-from timberfem.elements.discrete import packed, projection
+from timberfem.elements.block import RX, SLOTS, slots_of
+from timberfem.elements.discrete import nodal_sums, packed, projection
 from timberfem.fem.constraints import Equations
 
 Terms = tuple[Ints, Floats]  # slots and their coefficients, [equation, term]
@@ -30,3 +30,10 @@ def equations(label: str, parts: Sequence[Terms]) -> Equations:
     slots = [np.hstack([slots, np.repeat(slots[:, :1], width - slots.shape[1], axis=1)]) for slots, _ in parts]
     factors = [np.pad(factors, ((0, 0), (0, width - factors.shape[1]))) for _, factors in parts]
     return Equations(label, np.concatenate(slots), np.concatenate(factors))
+
+
+def factors_along(equations: Equations, directions: Floats) -> sparse.csr_array:
+    """The factor [equation, node] on each node's translation along its direction [node, 3]."""
+    nodes, components = np.divmod(equations.slots, SLOTS)
+    factors = equations.coefficients * directions[nodes, components % RX] * (components < RX)
+    return nodal_sums(nodes, factors, len(directions))

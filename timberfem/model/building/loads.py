@@ -1,25 +1,24 @@
-"""Consistent nodal forces and free strains from the loads."""
+"""Consistent nodal forces from the loads."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
-from timberfem.elements.beam import AXIAL, BeamBlock
+from timberfem.arrays import Floats
+from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, RZ, SLOTS, Block
 from timberfem.errors import InputError
 from timberfem.inputs.formula import Varying, values_at
-from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.geometry import Patch, right_of
+from timberfem.meshes.geometry import right_of
 from timberfem.meshes.selection import Selection
-from timberfem.model.building.directions import spatial
-from timberfem.model.building.members import Members, halves
-from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of
+from timberfem.model.building.makeups import TONNES_PER_MM3
+from timberfem.model.building.member_lines import lines_of, selected_lines
+from timberfem.model.building.members import Members
+from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of, shell_cells
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.loads import GRAVITY, Load
 
-TONNES_PER_MM3 = 1e-12  # from kg/m³
 _MM = 1e3  # from m
 
 
@@ -47,11 +46,20 @@ class Loading:
                 raise InputError("a plane model takes a moment about z only")
             if structure.dimension == 3 and not isinstance(load.moment, tuple):
                 raise InputError("in space, a moment is a vector [x, y, z]")
-            if all(structure.has(spread.nodes, RZ).all() and spread.dimension < 2 for spread in spreads):
-                for spread in spreads:
-                    self._add_nodal(spread, spread.weights[..., None] * moment / total, RX)
-                return
-            forces = _couple(structure, spreads, moment)
+            rotating = all(structure.has(spread.nodes, RZ).all() for spread in spreads)
+            on_cells = all(members is None and spread.patch is not None for spread, members in targets)
+            turn, centroid, left = _couple(
+                structure, spreads, moment * (on_cells or not rotating), 1e-3 if rotating else 1e-9
+            )
+            left = left if on_cells or not rotating else moment
+            if not rotating and np.abs(left).max() > 1e-6 * np.abs(moment).max():
+                raise InputError(
+                    "these nodes cannot take a moment: they do not rotate, and have no lever arm for it. "
+                    "Put it on a rigid point"
+                )
+            for spread in spreads if rotating else ():
+                self._add_nodal(spread, spread.weights[..., None] * left / total, RX)
+            forces = [np.cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]
         elif load.force is not None:
             forces = [_vectors(structure, load.force, spread) * spread.weights[..., None] / total for spread in spreads]
         else:
@@ -62,10 +70,19 @@ class Loading:
     def _targets(self, load: Load, selection: Selection, label: str) -> list[tuple[Spread, Members | None]]:
         """What carries a load: cells, edges or single nodes, or the members on lines that are no edges."""
         structure = self.structure
-        patches = patches_of(structure, selection, label, lines=load.kind in ("line_load", "pressure"))
+        most = {"line_load": 1, "pressure": structure.dimension - 1, "traction": 2}.get(load.kind, 3)
+        patches = patches_of(structure, selection, label, most)
+        if load.pressure is not None and patches and patches[0].cell_type.dimension < most:
+            patches = []
+        if structure.volumes.cell_count and patches and patches[0].cell_type.dimension == 1:
+            structure.mark_singular(
+                "a line load on a solid",
+                np.concatenate([np.empty(0, dtype=int), *(patch.nodes.ravel() for patch in selection.solid_edges)]),
+            )
         if not patches:
             if load.kind not in ("force", "moment"):
-                raise InputError(f"{load.kind} acts on edges, and this selects none")
+                sides = "edges" if most == 1 or structure.dimension == 2 else "shell cells or faces of solids"
+                raise InputError(f"{load.kind} acts on {sides}, and this selects none")
             nodes = structure.held_nodes(selection, label)
             structure.mark_singular("a point load", nodes)
             if len(nodes) > 1 and not np.ptp(structure.points[nodes], axis=0).any():
@@ -77,7 +94,7 @@ class Loading:
             if not left.all():
                 targets.append((on_patches(structure, [patch.take(~left)], load.pressure is not None)[0], None))
             for members in structure.members if left.any() else ():
-                for lines, rows in _lines_of(members, patch.take(left)):
+                for lines, rows in lines_of(members, patch.take(left)):
                     targets.append((on_patches(structure, [lines])[0], members))
                     left[np.flatnonzero(left)[rows]] = False
             if left.any():
@@ -96,28 +113,47 @@ class Loading:
         masses: list[tuple[Spread, Members | None, Floats | float]] = []
         if cut := selection.cut_cells():
             structure.notes.warn(f"{label}: the limits run through {cut} cells, which are left out")
-        for spread in on_patches(structure, selection.surfaces):
+        for spread in on_patches(structure, [*shell_cells(structure, selection), *selection.volumes]):
             assert spread.patch is not None
-            zones, index = np.unique(structure.zone_of_cell[spread.patch.owners], return_inverse=True)
+            zones, index = np.unique(structure.zones_of[spread.dimension][spread.patch.owners], return_inverse=True)
             masses.append(
-                (spread, None, np.array([structure.zones[zone].mass("gravity") for zone in zones])[index, None])
+                (
+                    spread,
+                    None,
+                    np.array([structure.zones[zone].makeup.inertia("gravity")[0] for zone in zones])[index, None],
+                )
             )
         for members in structure.members:
-            for lines in _selected_lines(members, None if load.on is None else selection):
-                mass = members.profile.density("gravity") * (members.profile.area or 0)
+            for lines in selected_lines(members, None if load.on is None else selection):
+                mass = members.profile.density("gravity") * TONNES_PER_MM3 * (members.profile.area or 0)
                 masses.append((on_patches(structure, [lines])[0], members, mass))
         if not masses:
             raise InputError("gravity acts on cells, and this selects none")
         for spread, carrier, density in masses:
             weights = _vectors(structure, acceleration, spread) * (spread.weights * density)[..., None]
-            self._add_forces(spread, carrier, weights * _MM * TONNES_PER_MM3, at_centroid=True)
+            self._add_forces(spread, carrier, weights * _MM, at_centroid=True)
 
     def _add_forces(self, spread: Spread, members: Members | None, forces: Floats, at_centroid: bool) -> None:
-        if members is None or not isinstance(block := members.block, BeamBlock):
+        if members is None or members.lines.shape[1] > 2:
             self._add_nodal(spread, forces, 0)
             return
-        rows = members.rows_of(spread.nodes)
+        rows, block = members.rows_of(spread.nodes), members.block
         forwards = spread.nodes[:, :1] == members.lines[rows, :1]
+        if not isinstance(block, BeamBlock):
+            self._add_nodal(spread, forces, 0)
+            ends = spread.functions.swapaxes(1, 2) @ forces
+            ends = np.where(forwards[..., None], ends, ends[:, ::-1]).reshape(-1, 6)
+            np.add.at(self.member_forces.setdefault(block, np.zeros((len(block.nodes), 6))), rows, ends)
+            return
+        assert spread.patch is not None
+        if (
+            spread.patch.spans is not None
+            and (within := np.abs(np.diff(spread.patch.spans)[:, 0] - 1) < 1 - 1e-6).any()
+        ):
+            self.structure.notes.warn(
+                f"a load ends within the beam element from {self.structure.node_text(spread.nodes[within][0, 0])}, "
+                "so the section forces between its nodes are not reliable. Put a node at each end of the range"
+            )
         places = np.where(forwards, spread.functions[..., 1], spread.functions[..., 0])
         own = block.equivalent_forces(rows, places, forces, at_centroid)
         np.add.at(self.member_forces.setdefault(block, np.zeros((len(block.nodes), 2 * SLOTS))), rows, own)
@@ -125,46 +161,6 @@ class Loading:
 
     def _add_nodal(self, spread: Spread, vectors: Floats, first: int) -> None:
         np.add.at(self.forces[:, first : first + 3], spread.nodes, spread.functions.swapaxes(1, 2) @ vectors)
-
-
-def free_strains(structure: Structure, load: Load) -> dict[Block, Floats]:
-    """The free strain, in their own axes, of the blocks whose moisture changes."""
-    assert load.moisture_change is not None
-    selection = structure.select(load.on)
-    strains: dict[Block, Floats] = {}
-    for zone in structure.zones_in(selection):
-        for block in zone.region.blocks:
-            strains[block] = values_at(load.moisture_change, block.positions())[..., None] * zone.swelling
-    for members in structure.members:
-        chosen = _selected_lines(members, None if load.on is None else selection)
-        constants = members.profile.constants
-        if chosen and constants is not None and (swelling := constants.get("shrinkage_0")):
-            rows = np.concatenate([members.rows_of(lines.nodes) for lines in chosen])
-            strain = strains[members.block] = np.zeros(members.block.operator.shape[:3])
-            strain[rows, :, AXIAL] = values_at(load.moisture_change, members.block.positions()[rows]) * swelling
-    if not strains:
-        raise InputError("selects no whole cell whose material can swell")
-    return strains
-
-
-def _selected_lines(members: Members, selection: Selection | None) -> list[Patch]:
-    if selection is not None:
-        return [lines for patch in selection.edges for lines, _ in _lines_of(members, patch)]
-    free = np.full(len(members.lines), -1)
-    return [Patch(CELL_TYPES["line" if members.lines.shape[1] == 2 else "line3"], members.lines, free, free < 0)]
-
-
-def _lines_of(members: Members, patch: Patch) -> Iterator[tuple[Patch, Ints]]:
-    """The parts of a patch that are elements of some members, if any are, and the rows that they come from."""
-    rows = np.arange(len(patch.nodes))
-    if patch.nodes.shape[1] > members.lines.shape[1]:
-        nodes, spans = patch.nodes[:, :2], patch.spans
-        if isinstance(members.block, BeamBlock):
-            nodes, rows = halves(patch.nodes), np.tile(rows, 2)
-            spans = None if spans is None else np.concatenate([2 * spans + 1, 2 * spans - 1]).clip(-1, 1)
-        patch = Patch(CELL_TYPES["line"], nodes, patch.owners[rows], patch.on_boundary[rows], spans)
-    if (found := members.rows_of(patch.nodes) >= 0).any():
-        yield patch.take(found), rows[found]
 
 
 def _on_plan(structure: Structure, spread: Spread) -> Spread:
@@ -200,15 +196,19 @@ def _vectors(structure: Structure, components: Sequence[Varying], spread: Spread
     return np.stack([values_at(value, spread.positions) for value in [*components, 0.0][:3]], axis=-1)
 
 
-def _couple(structure: Structure, spreads: Sequence[Spread], moment: Floats) -> list[Floats]:
-    """Forces that grow with the distance from the centroid and sum to a pure moment: on a straight edge, M y / I."""
+def _couple(
+    structure: Structure, spreads: Sequence[Spread], moment: Floats, slender: float
+) -> tuple[Floats, Floats, Floats]:
+    """Forces turn x (position - centroid) that sum to a moment, as M y / I does; and the part that they cannot give.
+
+    They give none about an axis from which the points spread so little that its second moment is below `slender`.
+    """
     weights = np.concatenate([spread.weights.ravel() for spread in spreads])
     positions = np.concatenate([spread.positions.reshape(-1, 3) for spread in spreads])
     centroid = weights @ positions / weights.sum()
     second = np.einsum("p,pi,pj->ij", weights, positions - centroid, positions - centroid)
-    inertia = np.trace(second) * np.eye(3) - second
-    turn = spatial(np.linalg.lstsq(inertia, moment, rcond=1e-9)[0])
-    point = np.trace(second) <= weights.sum() * (1e-9 * structure.mesh.size) ** 2
-    if point or not np.allclose(inertia @ turn, moment, atol=1e-6 * np.abs(moment).max()):
-        raise InputError("these nodes do not rotate, and have no lever arm for this moment; put it on a rigid point")
-    return [np.cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]
+    inertia = (np.trace(second) * np.eye(3) - second) * (
+        np.trace(second) > weights.sum() * (1e-9 * structure.mesh.size) ** 2
+    )
+    turn = np.linalg.lstsq(inertia, moment, rcond=slender)[0]
+    return turn, centroid, moment - inertia @ turn

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from timberfem.elements.block import RX, SLOTS
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.notes import Notes
@@ -24,23 +25,28 @@ from timberfem.model.building.constraints import (
     imposed_values,
     tie_middle_nodes,
 )
+from timberfem.model.building.continua import add_plane_sections, add_solid_sections
 from timberfem.model.building.cracks import OpenCrack, build_crack, open_curves
 from timberfem.model.building.joints import add_joint
-from timberfem.model.building.loads import Loading, free_strains
+from timberfem.model.building.loads import Loading
 from timberfem.model.building.members import add_members
 from timberfem.model.building.rods import add_rod
-from timberfem.model.building.sections import add_plane_sections
 from timberfem.model.building.stability import check_stability
+from timberfem.model.building.strains import free_strains
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.connections import Joint
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.members import Member
 from timberfem.model.parts.places import place_name
-from timberfem.model.parts.sections import PlaneSection
+from timberfem.model.parts.section import Section
+from timberfem.model.parts.sections import PlaneSection, Solid
+from timberfem.model.parts.shells import Shell
 from timberfem.solvers.linear import Actions
 
 if TYPE_CHECKING:
     from timberfem.model.model import Model
+
+_Section = TypeVar("_Section", bound=Section)
 
 _SMALLEST = 20.0  # mm: a smaller mesh was probably drawn in metres
 
@@ -87,9 +93,13 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
 def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[OpenCrack]]:
     """The cells and all that lies within them, and the rigid bodies."""
     sections = dict(enumerate(model.sections, 1))
-    planes = {number: section for number, section in sections.items() if isinstance(section, PlaneSection)}
-    members = {number: section for number, section in sections.items() if isinstance(section, Member)}
-    _check_mesh(model.mesh, notes, bool(planes))
+    planes, solids = _of_kind(sections, PlaneSection), _of_kind(sections, Solid)
+    shells, members = _of_kind(sections, Shell), _of_kind(sections, Member)
+    check_mesh(model.mesh, notes, bool(planes))
+    if planes and (solids or shells):
+        raise InputError("sections: plane cells cannot be mixed with solids or shells; a shell also works in its plane")
+    if not planes and (model.cracks or model.joints):
+        raise InputError(f"{'cracks' if model.cracks else 'joints'}: are for plane models")
     cracked = {f"crack {crack.name!r}": crack for crack in model.cracks}
     jointed = {f"joint {joint.name!r}": joint for joint in model.joints}
     curves: dict[str, Crack | Joint] = {**cracked, **jointed}
@@ -98,7 +108,13 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     for patch in (side for curve in faces.values() for face in curve for side in (face.left, face.right)):
         structure.on_cut[structure.topology.find(patch.nodes)] = True
     materials = {name: Constants(material, name, notes) for name, material in model.materials.items()}
-    add_plane_sections(structure, planes, materials, model.loads)
+    if structure.dimension == 2:
+        add_plane_sections(structure, planes, materials, model.loads)
+    else:
+        from timberfem.model.building.shells import add_shell_sections  # a plane model starts faster without
+
+        add_solid_sections(structure, solids, materials, model.loads)
+        add_shell_sections(structure, shells, materials, model.loads)
     structure.mark_singular("a sharp corner or crack tip", structure.boundary.sharp_corners())
     tie_middle_nodes(structure, topology_of(model.mesh))
     add_members(structure, members, materials)
@@ -118,10 +134,36 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     for rigid in model.rigid:
         with blame(label := f"rigid {rigid.name!r}"):
             add_rigid(structure, rigid, label)
+    _warn_of_hinges(structure)
     return structure, cracks
 
 
-def _check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
+def _warn_of_hinges(structure: Structure) -> None:
+    """A shell or beam that only touches a solid, whose nodes do not rotate, is hinged to it."""
+    if not structure.volumes.cell_count:
+        return
+    solid, tied = np.zeros((2, len(structure.points)), dtype=bool)
+    for block in structure.volumes.blocks.values():
+        solid[block] = True
+    for body in structure.rigid_bodies:
+        tied[structure.equations[body.equations].slots // SLOTS] = True
+    rotating = [block.nodes for block in structure.blocks if (block.slots[:1] % SLOTS >= RX).any()]
+    for nodes in rotating:
+        tied[nodes[solid[nodes].all(axis=1)]] = True
+    for nodes in rotating:
+        if (loose := solid[nodes] & ~tied[nodes]).any():
+            structure.notes.warn(
+                f"a shell or beam meets a solid at {structure.node_text(nodes[loose][0])} as in a hinge. To pass a "
+                "moment, let it run on into the solid, or tie its end and the solid's face to one rigid point"
+            )
+            return
+
+
+def _of_kind(sections: Mapping[int, Section], kind: type[_Section]) -> dict[int, _Section]:
+    return {number: section for number, section in sections.items() if isinstance(section, kind)}
+
+
+def check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
     if plane_cells and mesh.dimension < 2:
         raise InputError(
             "the mesh has no surface cells. If it has physical groups, gmsh saved only their cells: "
@@ -148,10 +190,10 @@ def _actions(
     for number, load in enumerate(model.loads, 1):
         if load.case == case:
             with blame(label := f"loads[{number}]"):
-                if load.moisture_change is None:
-                    loading.add(load, label)
-                else:
+                if load.is_strain:
                     strains.append(free_strains(structure, load))
+                else:
+                    loading.add(load, label)
     forces = loading.forces.ravel()
     if not (forces.any() or imposed.any() or strains or case in model.analysis.load_cases):
         structure.notes.warn(f"nothing acts in the load case {case!r}")

@@ -13,7 +13,7 @@ class Profile:
     """Values that the section gives outright come before those from its material and shape."""
 
     def __init__(self, section: Member, constants: Constants | None, name: str, notes: Notes) -> None:
-        self.section, self.constants, self._name, self._notes = section, constants, name, notes
+        self.section, self.constants, self.name, self._notes = section, constants, name, notes
         self.is_round = section.diameter is not None
         self.area = section.area
         self.second_moments: tuple[float, float] | None = None  # for bending in the plane of the depth, and laterally
@@ -38,7 +38,7 @@ class Profile:
     def density(self, purpose: str) -> float:
         """In kg/m³, or an InputError if the material or the area is missing."""
         if self.constants is None or self.area is None:
-            raise InputError(f"the section {self._name!r} needs a material and a shape or area for {purpose}")
+            raise InputError(f"the section {self.name!r} needs a material and a shape or area for {purpose}")
         return self.constants.need("density", purpose)
 
     def _stiffness(self, key: str, modulus: str, measure: float | None) -> float:
@@ -56,7 +56,7 @@ class Profile:
         if given is None and self.area is not None and self.second_moments and self.constants is not None:
             return self._stiffness(key, "G", self.area * (6 / 7 if self.is_round else 5 / 6))
         if given is None:
-            self._notes.assume(f"{self._name}.{key}", "rigid", "", "default without a material and a shape")
+            self._notes.assume(f"{self.name}.{key}", "rigid", "", "default without a material and a shape")
         return given if isinstance(given, float) else math.inf
 
     def _torsion_constant(self) -> float | None:

@@ -27,6 +27,7 @@ BOND_RULE = gauss_rule("line", 5)
 
 _SLIVER = 0.1  # a segment this much shorter than a neighbour joins it
 _DECAY = 0.7  # the most that a segment spans of the length over which the bond takes up a force
+_AROUND = 12  # points on the perimeter, in a solid
 _MOST_PARTS = 8  # per cell
 
 
@@ -62,7 +63,10 @@ def add_rod(structure: Structure, rod: Rod, label: str) -> Embedded:
     structure.add_block(bars)
 
     axes = triads((end - start) / length, None, start)
-    timber = _timber_at(structure, structure.points[segments])
+    if structure.dimension == 2:
+        timber = _timber_at(structure, structure.points[segments])
+    else:
+        timber = _timber_around(structure, rod, structure.points[nodes], axes)[segments.ravel() - nodes[0]]
     slips = nodal_sums(segments.reshape(-1, 1), np.ones((segments.size, 1)), len(structure.points)) - timber
     own = np.unique(segments.ravel(), return_index=True)[1]  # each node once
     parts = [sums_along(slips[own], axis, structure.translations) for axis in axes[1 : structure.dimension]]
@@ -87,7 +91,7 @@ def add_rod(structure: Structure, rod: Rod, label: str) -> Embedded:
 
 def _segments(structure: Structure, rod: Rod, start: Floats, end: Floats) -> Floats:
     """The ends of the segments, from 0 to 1."""
-    if not structure.zones:
+    if not any(zone.region.dimension == structure.dimension for zone in structure.zones):
         raise InputError("the model has no plane or solid cells for it to lie in")
     path = trace(structure.locator, start, end)
     if not path.inside.all():
@@ -115,4 +119,38 @@ def _timber_at(structure: Structure, corners: Floats) -> sparse.csr_array:
     preferred = np.full(len(points), -1)
     preferred[inward.points] = inward.cells
     order = np.lexsort((hits.cells != preferred[hits.points], hits.points))
-    return shape_weights(structure.locator, hits.take(order).best(), len(structure.points))
+    weights = shape_weights(structure.locator, hits.take(order).best(), len(structure.points))
+    cut = np.isin(np.arange(len(structure.points)), structure.topology.nodes[structure.on_cut])
+    if (along := (abs(weights) @ ~cut < 1e-9).reshape(-1, 3).all(axis=1)).any():
+        raise InputError(
+            f"runs along a crack or joint at {point_text(corners[along][0, 2])}, so it would belong to both faces"
+        )
+    return weights
+
+
+def _timber_around(structure: Structure, rod: Rod, points: Floats, axes: Floats) -> sparse.csr_array:
+    """The mean motion [point, node] of a solid on the rod's perimeter, or on that part of it which lies inside.
+
+    A force on a mere line would give an infinite displacement, so the results would hang on the mesh.
+    """
+    if rod.diameter is None:
+        raise InputError("diameter: is missing; in solids the bond acts on the rod's perimeter")
+    angles = 2 * np.pi * (np.arange(_AROUND) + 0.5) / _AROUND
+    ring = rod.diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]) @ axes[1:]
+    hits = structure.locator.locate((points[:, None] + ring).reshape(-1, 3), slack=1e-4).best()
+    # Where a slanted rod leaves the timber, opposite points must count together, or their mean would lie off the axis.
+    inside = np.isin(np.arange(len(points) * _AROUND), hits.points).reshape(-1, _AROUND)
+    usual = np.broadcast_to(inside.mean(axis=0) > 0.5, inside.shape)
+    paired = inside & (np.roll(inside, _AROUND // 2, axis=1) | ~np.roll(usual, _AROUND // 2, axis=1))
+    hits = hits.take(paired.ravel()[hits.points])
+    counts = paired.sum(axis=1)
+    on_axis = structure.locator.locate(points).best()
+    if len(on_axis.points) < len(points):
+        raise InputError("lies outside the timber; check its start and end")
+    means = sparse.csr_array(
+        (1 / counts[hits.points // _AROUND], (hits.points // _AROUND, np.arange(len(hits.points)))),
+        shape=(len(points), len(hits.points)),
+    )
+    size = len(structure.points)
+    alone = sparse.diags_array((counts == 0).astype(float)) @ shape_weights(structure.locator, on_axis, size)
+    return sparse.csr_array(means @ shape_weights(structure.locator, hits, size) + alone)

@@ -8,6 +8,7 @@ import numpy as np
 
 from timberfem.elements.block import SLOTS
 from timberfem.elements.scalar import SCALAR, ScalarCells
+from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints, Equations
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
@@ -15,10 +16,11 @@ from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.model.building.constraints import tie_middle_nodes
-from timberfem.model.building.problem import _check_mesh
-from timberfem.model.building.sections import add_plane_sections
+from timberfem.model.building.continua import add_plane_sections
+from timberfem.model.building.problem import check_mesh
 from timberfem.model.building.structure import Structure
-from timberfem.model.parts.sections import PlaneSection
+from timberfem.model.parts.sections import PlaneSection, Solid
+from timberfem.model.parts.shells import Shell
 
 if TYPE_CHECKING:
     from timberfem.model.model import Model
@@ -26,7 +28,10 @@ if TYPE_CHECKING:
 
 def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None) -> Structure:
     """The zones of a model's mesh, or of its `cut` copy, for their geometry alone: it needs no constants."""
-    _check_mesh(model.mesh, notes)
+    check_mesh(model.mesh, notes)
+    for number, section in enumerate(model.sections, 1):
+        if isinstance(section, Solid | Shell) or (isinstance(section, PlaneSection) and section.layers):
+            raise InputError(f"sections[{number}]: a {model.analysis.type} analysis is for plane cells without layers")
     structure = Structure(cut or model.mesh, Notes())
     unit = Constants(Material(E=1, nu=0), "unit", structure.notes)
     sections = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}

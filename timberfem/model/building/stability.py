@@ -2,22 +2,25 @@
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints, point_text
+from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, Block
 from timberfem.errors import MechanismError
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.mechanisms import Mechanism, find_mechanism
-from timberfem.meshes.topology import components
+from timberfem.meshes.topology import Sides, components
 from timberfem.model.building.structure import Structure
 
 
 def check_stability(structure: Structure, constraints: Constraints) -> None:
-    bodies: dict[Block, Ints] = {
-        block: structure.topology.bodies[cells]
-        for zone in structure.zones
-        for block, cells in zip(zone.region.blocks, zone.region.cells, strict=True)
-    }
+    bodies: dict[Block, Ints] = {}
+    of_cells: dict[int, Ints] = {}
+    for dimension, topology in structure.topologies.items():
+        first = 1 + max((int(body.max(initial=-1)) for body in of_cells.values()), default=-1)
+        of_cells[dimension] = _bodies(topology, structure.zones_of[dimension] >= 0, first)
+    for zone in structure.zones:
+        for block, cells in zip(zone.region.blocks, zone.region.cells, strict=True):
+            bodies[block] = of_cells[zone.region.dimension][cells]
     first_frame = 1 + max((int(body.max()) for body in bodies.values()), default=-1)
     if beams := [members.block for members in structure.members if isinstance(members.block, BeamBlock)]:
         ends = np.concatenate([block.nodes for block in beams])
@@ -28,24 +31,37 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
     if mechanism is not None:
         hint = "Add a support"
         if first_frame > 1:
-            hint += ", or join it to the rest: cells are joined only where they share the nodes of an edge"
-        part, motions = _part_text(structure, mechanism, first_frame), _motions_text(mechanism, structure)
+            hint += ", or join it to the rest: cells are joined only where they share the nodes of "
+            hint += "a face" if structure.volumes.cell_count else "an edge"
+        part, motions = _part_text(structure, mechanism, of_cells), _motions_text(mechanism, structure)
         raise MechanismError(f"the model can move: {part} is free to {motions}. {hint}")
 
 
-def _part_text(structure: Structure, mechanism: Mechanism, first_frame: int) -> str:
+def _bodies(topology: Sides, used: Bools, first: int) -> Ints:
+    """The body of each cell that is used, counted from `first`; -1 for the others."""
+    if used.all():
+        return first + topology.bodies if len(used) else np.empty(0, dtype=np.int64)
+    sides = used[topology.owners]
+    pieces = components(len(used) + len(sides), topology.owners[sides], len(used) + topology.leaders[sides])[
+        : len(used)
+    ]
+    return np.where(used, first + np.searchsorted(np.unique(pieces[used]), pieces), -1)
+
+
+def _part_text(structure: Structure, mechanism: Mechanism, of_cells: dict[int, Ints]) -> str:
     if mechanism.body is None:
         return structure.node_text(mechanism.node)
-    if mechanism.body >= first_frame:
+    dimension = next((dimension for dimension, bodies in of_cells.items() if mechanism.body in bodies), None)
+    if dimension is None:
         return f"the beam through {structure.node_text(mechanism.node)}"
-    mesh, topology = structure.mesh, structure.topology
-    inside = topology.bodies == mechanism.body
+    mesh, topology = structure.mesh, structure.topologies[dimension]
+    inside = of_cells[dimension] == mechanism.body
     shares = {
         name: np.concatenate(
             [inside[topology.first_cell[kind] + rows] for kind, rows in group.cells.items() if kind in topology.blocks]
         ).mean()
         for name, group in mesh.groups.items()
-        if group.dimension == 2
+        if group.dimension == dimension
     }
     groups = [name for name, share in shares.items() if share == 1] or [
         name for name, share in shares.items() if share > 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,11 @@ from timberfem.inputs.notes import Notes
 from timberfem.meshes.locating import Locator
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.selection import Selection, nodes_at, select_box, select_groups
-from timberfem.meshes.topology import topology_of
-from timberfem.model.building.zones import Zone as Zone
+from timberfem.meshes.topology import Sides, topology_of
+from timberfem.meshes.volume_topology import volume_topology_of
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.places import Place, Placed, Position
-from timberfem.post.singularities import Boundary
+from timberfem.post.singularities import Boundary, SpaceBoundary
 
 if TYPE_CHECKING:
     from timberfem.model.building.joints import Joined
@@ -46,6 +47,12 @@ def select(mesh: Mesh, place: Place | None, points: dict[str, int] | None = None
     return select_groups(mesh, place if isinstance(place, tuple) else [place], points)
 
 
+class RigidBody(NamedTuple):
+    master: int
+    equations: int  # its place among the structure's sets
+    normal: Floats | None  # if it is rigid in one plane only
+
+
 class Structure:
     """Filled part by part. Nodes that the model adds follow those of the mesh."""
 
@@ -61,7 +68,14 @@ class Structure:
         self.blocks: list[Block] = []
         self.equations: list[Equations] = []
         self.zones: list[Zone] = []
-        self.zone_of_cell = np.full(self.topology.cell_count, -1)
+        self.volumes = volume_topology_of(mesh)
+        self.topologies: dict[int, Sides] = {2: self.topology, 3: self.volumes}
+        self.zones_of = {dimension: np.full(cells.cell_count, -1) for dimension, cells in self.topologies.items()}
+        self.zone_of_cell = self.zones_of[2]
+        self.turned = np.zeros(self.topology.cell_count, dtype=bool)  # shell cells that run against the mesh's
+        self.locators = {dimension: Locator(mesh, dimension) for dimension in (2, 3)}
+        self.repairs = list(mesh.repairs)
+        self.rigid_bodies: list[RigidBody] = []
         self.members: list[Members] = []
         self.rods: list[Embedded] = []
         self.joints: list[Joined] = []
@@ -72,6 +86,12 @@ class Structure:
     def add_block(self, block: Block) -> None:
         self.blocks.append(block)
         self.active[block.slots] = True
+
+    def add_zone(self, zone: Zone) -> None:
+        self.zones_of[zone.region.dimension][np.concatenate(zone.region.cells)] = len(self.zones)
+        self.zones.append(zone)
+        for block in zone.region.blocks:
+            self.add_block(block)
 
     def add_nodes(self, points: Floats, label: str) -> Ints:
         self._added.append((len(self.points), label))
@@ -137,8 +157,9 @@ class Structure:
 
     def zones_in(self, selection: Selection) -> list[Zone]:
         """The zones that have cells in a selection."""
-        cells = [np.empty(0, dtype=np.int64), *(patch.owners for patch in selection.surfaces)]
-        return [self.zones[index] for index in np.unique(self.zone_of_cell[np.concatenate(cells)])]
+        patches = [*selection.surfaces, *selection.volumes]
+        found = [np.unique(self.zones_of[patch.cell_type.dimension][patch.owners]) for patch in patches]
+        return [self.zones[index] for index in np.unique(np.concatenate([[-1], *found]))[1:]]
 
     def nodes_of(self, selection: Selection) -> Ints:
         """The selected nodes. A position passes over those that no element uses; in a group they are an error."""
@@ -162,7 +183,11 @@ class Structure:
                     f"{label}: the range ends within the edge from {self.node_text(patch.nodes[partial][0, 0])}, and "
                     "only the nodes inside it count. Put a corner of a cell at each end of the range"
                 )
-        if selection.box is not None and not selection.edges and np.ptp(self.points[nodes], axis=0).any():
+        if (
+            selection.box is not None
+            and not (selection.edges or selection.faces)
+            and np.ptp(self.points[nodes], axis=0).any()
+        ):
             self.notes.warn(f"{label}: no edge lies at this position, so it acts on {len(nodes)} single nodes")
         return nodes
 
@@ -176,12 +201,13 @@ class Structure:
     @cached_property
     def thickness(self) -> Floats:
         """Of each surface cell."""
-        return np.array([zone.section.thickness for zone in self.zones])[self.zone_of_cell]
+        return np.array([*(zone.makeup.thickness for zone in self.zones), 0.0])[self.zone_of_cell]
 
-    @cached_property
+    @property
     def locator(self) -> Locator:
-        return Locator(self.mesh)
+        """For the cells of the highest dimension."""
+        return self.locators[3 if self.volumes.cell_count else 2]
 
     @cached_property
-    def boundary(self) -> Boundary:
-        return Boundary(self.mesh)
+    def boundary(self) -> Boundary | SpaceBoundary:
+        return Boundary(self.mesh) if self.dimension == 2 else SpaceBoundary(self.mesh, self.zone_of_cell >= 0)

@@ -14,8 +14,9 @@ from timberfem.inputs.formula import values_at
 from timberfem.inputs.notes import Notes
 from timberfem.materials.moisture import DiffusionLaw, SurfaceLaw
 from timberfem.model.building.scalar import bare_structure, scalar_constraints
-from timberfem.model.building.sections import surface_cells
-from timberfem.model.building.structure import Structure, Zone, blame
+from timberfem.model.building.sections import chosen_cells
+from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.analysis import MoistureAnalysis
 from timberfem.model.parts.moisture import Surface, moisture_content
 from timberfem.model.parts.places import Place
@@ -52,7 +53,7 @@ class Transport:
 def build_transport(model: "Model", analysis: MoistureAnalysis, notes: Notes) -> Transport:
     structure = bare_structure(model, notes)
     with blame("analysis.on"):
-        moist = surface_cells(structure, analysis.on)
+        moist = chosen_cells(structure, analysis.on)
     conduction, storage = [], []
     shares, used = np.zeros(len(structure.points)), np.zeros(len(structure.points), dtype=bool)
     for zone in structure.zones:
@@ -60,8 +61,8 @@ def build_transport(model: "Model", analysis: MoistureAnalysis, notes: Notes) ->
             if moist[own].any():
                 cells = ScalarCells(structure.points, block.cell_type, block.nodes[moist[own]])
                 conduction.append(ScalarBlock(cells, _conductivity(zone, cells, analysis.along_grain)))
-                storage.append(ScalarBlock(cells, 0.0, zone.section.thickness))
-                np.add.at(shares, cells.nodes, cells.shares(np.array(zone.section.thickness)))
+                storage.append(ScalarBlock(cells, 0.0, zone.makeup.thickness))
+                np.add.at(shares, cells.nodes, cells.shares(np.array(zone.makeup.thickness)))
                 used[cells.nodes] = True
     initial = np.zeros(len(used))
     with blame("analysis.initial_moisture"):
@@ -81,12 +82,12 @@ def build_transport(model: "Model", analysis: MoistureAnalysis, notes: Notes) ->
 
 def _conductivity(zone: Zone, cells: ScalarCells, along_grain: float) -> float | Floats:
     if along_grain == 1:
-        return zone.section.thickness
+        return zone.makeup.thickness
     if "grain" not in zone.section.model_fields_set:
         raise InputError(f"sections[{zone.number}].grain: is missing, and analysis.along_grain needs it")
-    grain = zone.region.blocks[0].grain.directions(cells.positions)
+    grain = zone.region.grain_at(cells.positions)[..., :2]
     along = grain[..., :, None] * grain[..., None, :]
-    return zone.section.thickness * (np.eye(grain.shape[-1]) + (along_grain - 1) * along)
+    return zone.makeup.thickness * (np.eye(grain.shape[-1]) + (along_grain - 1) * along)
 
 
 def _initial(structure: Structure, analysis: MoistureAnalysis, nodes: Ints) -> Floats:
@@ -152,7 +153,7 @@ def _note_defaults(structure: Structure, analysis: MoistureAnalysis, moist: Bool
             notes.assume(f"analysis.diffusivity.{name}", getattr(diffusivity, name), unit, f"default: {_SOURCE}")
     if "along_grain" not in analysis.model_fields_set:
         notes.assume("analysis.along_grain", 1.0, "", "default: right for a cross-section, too slow at end grain")
-    materials = {structure.zones[zone].section.material for zone in np.unique(structure.zone_of_cell[moist])}
+    materials = {structure.zones[zone].section._materials[0] for zone in np.unique(structure.zone_of_cell[moist])}
     if analysis.on is None and len(materials) > 1:
         notes.warn(
             f"moisture moves alike through {', '.join(map(repr, sorted(materials)))}. "

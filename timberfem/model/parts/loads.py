@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, StrictBool, model_validator
 
 from timberfem.inputs import units
 from timberfem.inputs.definition import Force
-from timberfem.inputs.formula import Varying, varying
+from timberfem.inputs.formula import Formula, Varying, varying
 from timberfem.model.parts.places import Name, Placed
 
 MAIN = "main"
@@ -35,6 +35,17 @@ def _gravity(value: Any) -> bool | tuple[float, ...]:
     return vector
 
 
+def _curvature(value: Any) -> Varying | tuple[Varying, ...]:
+    def read(one: Any) -> Varying:
+        return Formula.model_validate(one) if isinstance(one, dict | Formula) else units.CURVATURE.parse(one)
+
+    if not isinstance(value, list | tuple):
+        return read(value)
+    if len(value) not in (2, 3):
+        raise ValueError(f"must be one value, or a list [x, y] or [x, y, xy], got {value!r}")
+    return tuple(map(read, value))
+
+
 class Load(Placed):
     """One kind of load on one place."""
 
@@ -55,6 +66,9 @@ class Load(Placed):
     moisture_change: Annotated[Varying, varying(units.MOISTURE)] | None = Field(
         None, description="In percentage points; negative for drying."
     )
+    curvature: Annotated[Varying | tuple[Varying, ...], PlainValidator(_curvature)] | None = Field(
+        None, description="At which it would be free of stress: [x, y] or [x, y, xy] for shells, one value for beams."
+    )
     on_plan: StrictBool = Field(False, description="Count a distributed load per horizontal length or area.")
     case: Name = Field(MAIN, description="The load case.")
 
@@ -64,7 +78,11 @@ class Load(Placed):
 
     @property
     def acts_everywhere(self) -> bool:
-        return self.gravity is not None or self.moisture_change is not None
+        return self.gravity is not None or self.is_strain
+
+    @property
+    def is_strain(self) -> bool:
+        return self.moisture_change is not None or self.curvature is not None
 
     def _kinds(self) -> list[str]:
         return [kind for kind in _KINDS if getattr(self, kind) is not None]
@@ -81,4 +99,4 @@ class Load(Placed):
         return self
 
 
-_KINDS = ("force", "moment", "line_load", "traction", "pressure", "gravity", "moisture_change")
+_KINDS = ("force", "moment", "line_load", "traction", "pressure", "gravity", "moisture_change", "curvature")

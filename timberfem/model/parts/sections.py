@@ -1,14 +1,15 @@
 """Sections give cells their material, thickness and grain."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, field_validator
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from timberfem.inputs.definition import Angle, Force, Input, Number, Size, suggestion
 from timberfem.model.parts.directions import Direction
 from timberfem.model.parts.members import Bar, Beam
 from timberfem.model.parts.places import Name
 from timberfem.model.parts.section import Section
+from timberfem.model.parts.shells import Layered, Shell
 
 
 class Reinforcement(Input):
@@ -28,13 +29,17 @@ class Reinforcement(Input):
         return angle
 
 
-class PlaneSection(Section):
+class PlaneSection(Layered):
     """Surface cells in the x-y plane."""
 
-    material: Name = Field(description="A name under `materials`.")
-    thickness: Size
     reinforcement: tuple[Reinforcement, ...] = ()
     grain: Direction = Field(0.0, description="Degrees from x, a vector, { centre = [x, y] } or { along = curve }.")
+
+    @model_validator(mode="after")
+    def _layers_fit(self) -> Self:
+        if self.layers and (self.reinforcement or self.type == "plane_strain"):
+            raise ValueError("layers are for plane stress without smeared reinforcement")
+        return self
 
 
 class PlaneStress(PlaneSection):
@@ -47,10 +52,30 @@ class PlaneStrain(PlaneSection):
     """A slice of a long body that cannot change its thickness. Loads are those on the slice."""
 
     type: Literal["plane_strain"] = "plane_strain"
-    thickness: Size = 1.0
+    thickness: Size | None = 1.0
 
 
-_TYPES: dict[str, type[Section]] = {"plane_stress": PlaneStress, "plane_strain": PlaneStrain, "beam": Beam, "bar": Bar}
+class Solid(Section):
+    """Volume cells."""
+
+    type: Literal["solid"] = "solid"
+    material: Name = Field(description="A name under `materials`.")
+    grain: Direction = Field(
+        0.0, description="A vector, { centre = [x, y, z], axis = [x, y, z] } or { along = curve }."
+    )
+    across: Direction | None = Field(
+        None, description="The second material axis lies nearest to this; by default level, or radial around a centre."
+    )
+
+
+_TYPES: dict[str, type[Section]] = {
+    "plane_stress": PlaneStress,
+    "plane_strain": PlaneStrain,
+    "solid": Solid,
+    "shell": Shell,
+    "beam": Beam,
+    "bar": Bar,
+}
 
 
 def _section(value: Any) -> Section:

@@ -50,3 +50,6 @@ class Rigid(Input):
     name: Name
     on: On = Field(description="The nodes that are tied.")
     at: Point = Field(description="Where the new point lies.")
+    normal: Vector | None = Field(
+        None, description="In space: rigid only in the plane with this normal, like a thin rib, and free out of it."
+    )

@@ -36,7 +36,7 @@ class Requests:
 class CaseResults(Record):
     """The entries that results.json has for a case, such as `reactions` and `probes`, and results at further places."""
 
-    def __init__(self, name: str, state: State, requests: Requests, entries: Mapping[str, Any]) -> None:
+    def __init__(self, state: State, requests: Requests, entries: Mapping[str, Any]) -> None:
         self._state, structure = state, state.structure
         further = {
             "lines": {line.name: line_record(state, line, requests.paths[line]) for line in requests.lines},
@@ -44,7 +44,7 @@ class CaseResults(Record):
             "rods": {rod.definition.name: rod_record(state, rod) for rod in structure.rods},
             "joints": {joint.name: joint_record(state, joint) for joint in structure.joints},
             "members": member_records(state),
-            "utilisation": {} if state.check is None else utilisation_record(state, state.check, name),
+            "utilisation": {} if state.check is None else utilisation_record(state, state.check),
         }
         probes = {name: probe_record(state, site) for name, site in requests.probes.items()}
         super().__init__({**entries, "probes": probes} | {key: value for key, value in further.items() if value})

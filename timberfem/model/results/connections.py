@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Bools, Floats
 from timberfem.model.building.connections import Bed, Link
+from timberfem.model.building.equations import factors_along
 from timberfem.model.building.joints import Joined, Seam
+from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State
 
 
@@ -49,6 +51,14 @@ def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
         total += float((bed.block.strains_and_stresses(trial)[1][..., 0] * bed.block.weights).sum())
     forces = (nodal[pairs[:, 1], :3] * seam.directions).sum(axis=1)
     held = -state.multipliers[state.structure.rows_of(seam.equations)]
+    # Where a support holds both faces, its reaction cannot be told from the joint's force: take the nearest clear one.
+    directions = np.zeros((len(state.motions), 3))
+    directions[pairs] = seam.directions[:, None]
+    unclear = held_from_outside(state.structure, directions)[pairs[seam.held]].all(axis=1)
+    if unclear.any() and not unclear.all():
+        points, lengths = state.structure.points[pairs[seam.held, 0]], joint.lengths[seam.held]
+        nearest = np.linalg.norm(points[unclear, None] - points[~unclear], axis=2).argmin(axis=1)
+        held[unclear] = (held / lengths)[~unclear][nearest] * lengths[unclear]
     forces[seam.held] += held
     flows = forces / joint.lengths
     return SeamValues(jumps, flows, max(largest, np.abs(flows).max()), total + held.sum())
@@ -65,6 +75,18 @@ def joint_record(state: State, joint: Joined) -> dict[str, Any]:
         "normal_force": opening.force,
         "length": joint.line.length,
     }
+
+
+def held_from_outside(structure: Structure, directions: Floats) -> Bools:
+    """The nodes that a support, tie or rigid body holds along their direction [node, 3]."""
+    inner = {rod.equations for rod in structure.rods}
+    inner |= {seam.equations for joint in structure.joints for seam in joint.seams.values()}
+    held = np.zeros(len(directions), dtype=bool)
+    for index, equations in enumerate(structure.equations):
+        if index not in inner and equations.slots.size:
+            factors = factors_along(equations, directions)
+            held[factors.indices[np.abs(factors.data) > 1e-3]] = True
+    return held
 
 
 def _stretch_and_force(state: State, bed: Bed) -> tuple[Floats, Floats]:

@@ -2,25 +2,33 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
+from timberfem.model.building.directions import unit
 from timberfem.model.building.joints import Joined
+from timberfem.model.building.makeups import flattened
 from timberfem.model.building.members import Members
 from timberfem.model.building.rods import Embedded
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.zones import Zone
 from timberfem.model.parts.loads import MAIN
+from timberfem.model.parts.shells import Shell
 from timberfem.model.results.cases import CaseResults
 from timberfem.model.results.connections import seam_values
 from timberfem.model.results.members import sections_at
 from timberfem.model.results.rods import rod_curves
-from timberfem.model.results.state import State, stress_entries
+from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisations
 from timberfem.output.files import Content
 from timberfem.output.vtu import Piece, symmetric_tensor, write_vtu
 
+if TYPE_CHECKING:
+    from timberfem.elements.shell.block import ShellBlock
+
+_PREFIXES = {"grain_stress": (), "forces": (), "layers": ("layer",), "rod_forces": ("rod_force",)}
 _ALONG_MEMBERS = np.linspace(0, 1, 5)
 
 
@@ -47,25 +55,29 @@ def _zone_piece(structure: Structure, zone: Zone, states: Mapping[str, State]) -
     shares = [block.rule.weights / block.rule.weights.sum() for block in region.blocks]
     for suffix, state in states.items():
         values = state.nodal(zone).values
-        entries = stress_entries(zone, values, points)
-        arrays = {"displacement": state.motions[nodes, :3], "stress": _tensor(entries["stress"])} | entries[
-            "grain_stress"
-        ]
-        arrays |= {
-            f"rod_force_{number}": force for number, force in enumerate(np.transpose(entries.get("rod_forces", [])), 1)
-        }
+        arrays = {"displacement": state.motions[nodes, :3]} | _arrays(zone.entries(values, points))
+        if isinstance(zone.section, Shell):
+            arrays["rotation"] = state.motions[nodes, 3:]
         arrays |= {f"utilisation_{name}": field for name, field in utilisations(state.check, zone, values).items()}
         _add(piece, suffix, arrays)
-        means = [
-            share @ region.to_global(field.values[..., zone.plies[0].columns], where)
-            for share, field, where in zip(shares, region.point_stresses(state.configuration), positions, strict=True)
-        ]
-        piece.cell_data["cell_stress" + suffix] = symmetric_tensor(np.concatenate(means))
-    centres = np.concatenate([share @ where for share, where in zip(shares, positions, strict=True)])
-    first = structure.topology.first_cell
+        if "stress" in arrays:
+            fields = zip(shares, region.point_stresses(state.configuration), positions, strict=True)
+            means = [
+                share @ symmetric_tensor(zone.entries(field.values, where)["stress"]) for share, field, where in fields
+            ]
+            piece.cell_data["cell_stress" + suffix] = np.concatenate(means)
+    first = region.topology.first_cell
     piece.point_data["node_number"] = mesh.node_numbers[nodes]
-    piece.cell_data["grain"] = region.grain_at(centres)
-    piece.cell_data["section"] = np.full(len(centres), zone.number)
+    if isinstance(zone.section, Shell):
+        axes = np.concatenate([cast("ShellBlock", block).axes().mean(axis=1) for block in region.blocks])
+    else:
+        axes = region.axes(np.concatenate([share @ where for share, where in zip(shares, positions, strict=True)]))
+    piece.cell_data["grain"] = unit(axes[:, 0])
+    if structure.dimension == 3:
+        piece.cell_data["across"] = unit(axes[:, 1])
+    if isinstance(zone.section, Shell):
+        piece.cell_data["normal"] = unit(axes[:, 2])
+    piece.cell_data["section"] = np.full(len(axes), zone.number)
     piece.cell_data["cell_number"] = np.concatenate(
         [
             mesh.cell_numbers[block.cell_type.name][cells - first[block.cell_type.name]]
@@ -73,6 +85,15 @@ def _zone_piece(structure: Structure, zone: Zone, states: Mapping[str, State]) -
         ]
     )
     return piece
+
+
+def _arrays(entries: Mapping[str, Any]) -> dict[str, Floats]:
+    """A zone's entries under flat names, such as sigma_0, m_x, rod_force_1 and layer_2_top_sigma_0."""
+    arrays = {"stress": symmetric_tensor(entries["stress"])} if "stress" in entries else {}
+    for (group, *names), values in flattened(entries).items():
+        if group in _PREFIXES:
+            arrays["_".join([*_PREFIXES[group], *names])] = values
+    return arrays
 
 
 def _member_piece(members: Members, states: Mapping[str, State]) -> Piece:
@@ -118,10 +139,6 @@ def _joint_piece(structure: Structure, joint: Joined, states: Mapping[str, State
 
 def _add(piece: Piece, suffix: str, arrays: Mapping[str, Floats]) -> None:
     piece.point_data.update((name + suffix, values) for name, values in arrays.items())
-
-
-def _tensor(components: Mapping[str, Floats]) -> Floats:
-    return symmetric_tensor(np.column_stack(list(components.values())))
 
 
 def _chain(points: Ints) -> Ints:

@@ -1,6 +1,5 @@
 """Stresses along straight lines, and the section forces through cuts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +12,13 @@ from timberfem.meshes.geometry import right_of
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.meshes.tracing import trace
 from timberfem.model.building.directions import unit
+from timberfem.model.building.makeups import flattened
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.places import Straight
 from timberfem.model.parts.probes import Cut, Line
 from timberfem.model.results.members import sections_at
 from timberfem.model.results.rods import rod_curves
-from timberfem.model.results.state import State, stress_entries
+from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisations
 
 _RULE = gauss_rule("line", 5)
@@ -40,7 +40,7 @@ def locate_path(structure: Structure, line: Straight, label: str) -> Path:
     if isinstance(line, Cut) and structure.dimension != 2:
         raise InputError("cuts are for plane models")
     if not structure.zones or not (path := trace(structure.locator, start, end)).inside.any():
-        raise InputError(f"from {point_text(start)} to {point_text(end)} it passes through no plane or solid cell")
+        raise InputError(f"from {point_text(start)} to {point_text(end)} it passes through no cell")
     halves = np.diff(path.cuts)[path.inside, None] / 2
     points = start + np.outer(path.cuts[:-1][path.inside, None] + halves * (1 + _RULE.points[:, 0]), end - start)
     topology, cells = structure.locator.topology, structure.locator.locate(points).cells
@@ -60,9 +60,9 @@ def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
     found = np.zeros(len(points), dtype=bool)
     for sample in state.sample(points):
         found[sample.rows] = True
-        entries = {"u": sample.translations} | stress_entries(sample.zone, sample.values, points[sample.rows])
+        entries = {"u": sample.translations} | sample.zone.entries(sample.values, points[sample.rows])
         entries["utilisation"] = utilisations(state.check, sample.zone, sample.values)
-        for key, values in _flattened({name: entries[name] for name in entries if name != "rod_forces"}).items():
+        for key, values in flattened(entries).items():
             columns.setdefault(key, np.full((len(points), *values.shape[1:]), np.nan))[sample.rows] = values
     shown, weights = np.flatnonzero(found[: line.points]), np.append(0 * places, path.weights)
     record: dict[str, Any] = {"distance": places[shown] * np.linalg.norm(path.end - path.start), "at": points[shown]}
@@ -73,7 +73,7 @@ def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
             mean = weights[known] @ values[known] / weights[known].sum()
             for kind, value in (("mean", mean), ("max", values[known].max()), ("min", values[known].min())):
                 _branch(record, [kind, *groups])[name] = value
-    return record | ({"singularity": path.singularity} if path.singularity else {})
+    return _with_lists(record) | ({"singularity": path.singularity} if path.singularity else {})
 
 
 def cut_record(state: State, cut: Cut, path: Path) -> dict[str, Any]:
@@ -83,8 +83,8 @@ def cut_record(state: State, cut: Cut, path: Path) -> dict[str, Any]:
     places, forces, areas = [], [], []
     for sample in state.sample(path.points):
         points, zone = path.points[sample.rows], sample.zone
-        xx, yy, xy = zone.region.to_global(sample.values[:, : zone.components], points).T[:3]
-        areas.append(path.weights[sample.rows] * zone.section.thickness)
+        xx, yy, xy = zone.region.to_global(sample.values[:, :3], points).T[:3]
+        areas.append(path.weights[sample.rows] * zone.makeup.thickness)
         tractions = np.column_stack([xx * normal[0] + xy * normal[1], xy * normal[0] + yy * normal[1], 0 * xx])
         places.append(points)
         forces.append(tractions * areas[-1][:, None])
@@ -105,8 +105,14 @@ def _crossing(state: State, path: Path, normal: Floats) -> list[tuple[Floats, Fl
     """The point, force and moment of each rod, bar and beam that passes through a cut."""
     found: list[tuple[Floats, Floats, Any]] = []
 
+    # A node on the cut counts once, with the elements on a side where there are cells.
+    step = 1e-6 * state.structure.mesh.size
+    shift = (
+        1e-3 * step * (1 if len(state.structure.locator.locate(path.points + step * normal, slack=1e-9).cells) else -1)
+    )
+
     def passing(ends: Floats) -> tuple[np.ndarray, Floats, Floats]:
-        sides = (ends - path.start) @ normal - 1e-9 * state.structure.mesh.size  # a node on the cut counts once
+        sides = (ends - path.start) @ normal - shift
         rows = np.flatnonzero(sides[:, 0] * sides[:, 1] < 0)
         places = sides[rows, 0] / (sides[rows, 0] - sides[rows, 1])
         points = ends[rows, 0] + places[:, None] * (ends[rows, 1] - ends[rows, 0])
@@ -133,15 +139,15 @@ def _crossing(state: State, path: Path, normal: Floats) -> list[tuple[Floats, Fl
     return found
 
 
-def _flattened(entries: Mapping[str, Any]) -> dict[tuple[str, ...], Floats]:
-    flat: dict[tuple[str, ...], Floats] = {}
-    for key, value in entries.items():
-        inner = _flattened(value) if isinstance(value, Mapping) else {(): value}
-        flat |= {(key, *rest): values for rest, values in inner.items()}
-    return flat
-
-
 def _branch(record: dict[str, Any], keys: list[str]) -> dict[str, Any]:
     for key in keys:
         record = record.setdefault(key, {})
     return record
+
+
+def _with_lists(record: Any) -> Any:
+    """Tables whose keys are numbers are lists again."""
+    if not isinstance(record, dict):
+        return record
+    inner = {key: _with_lists(value) for key, value in record.items()}
+    return list(inner.values()) if all(map(str.isdecimal, inner)) else inner

@@ -15,8 +15,9 @@ from timberfem.model.building.members import Members
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.building.zones import Zone
 from timberfem.model.parts.probes import Probe
+from timberfem.model.parts.shells import Shell
 from timberfem.model.results.members import member_entries, members_at
-from timberfem.model.results.state import State, stress_entries
+from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisations
 
 
@@ -89,16 +90,17 @@ def locate_probe(structure: Structure, probe: Probe) -> Site:
 
 
 def _sides(structure: Structure, point: Floats) -> list[Side]:
-    hits = structure.locator.locate(point[None])
     sides: dict[tuple[int, ...], Side] = {}
-    for cell, local in zip(hits.cells.tolist(), hits.local, strict=True):
-        name, row = structure.topology.cell_at(cell)
-        nodes, functions = structure.mesh.cells[name][row], CELL_TYPES[name].functions(local[None])[0]
-        zone = int(structure.zone_of_cell[cell])
-        corners = slice(CELL_TYPES[name].corners)
-        weights = CELL_TYPES[CELL_TYPES[name].shape].functions(local[None])[0]
-        key = (zone, *sorted(nodes[corners][weights > 1e-6].tolist()))  # the same for cells that are joined there
-        sides.setdefault(key, Side(structure.zones[zone], cell, nodes, functions))
+    for dimension in {zone.region.dimension for zone in structure.zones}:
+        zone_of = structure.zones_of[dimension]
+        hits = structure.locators[dimension].locate(point[None], among=zone_of >= 0)
+        for cell, local in zip(hits.cells.tolist(), hits.local, strict=True):
+            name, row = structure.topologies[dimension].cell_at(cell)
+            nodes, functions = structure.mesh.cells[name][row], CELL_TYPES[name].functions(local[None])[0]
+            weights = CELL_TYPES[CELL_TYPES[name].shape].functions(local[None])[0]
+            joined = sorted(nodes[: len(weights)][weights > 1e-6].tolist())  # the same for cells that are joined there
+            key = (int(zone_of[cell]), *(joined if structure.dimension == 2 else ()))
+            sides.setdefault(key, Side(structure.zones[key[0]], cell, nodes, functions))
     return [side for _, side in sorted(sides.items(), key=lambda item: item[0])]
 
 
@@ -111,8 +113,11 @@ def probe_record(state: State, site: Site) -> dict[str, Any]:
     sides = []
     for side in site.sides:
         values = side.functions @ state.nodal(side.zone, np.array([side.cell])).at(side.nodes)
-        entries = {"section": side.zone.name, "u": side.functions @ state.motions[side.nodes, :RX]}
-        sides.append(entries | stress_entries(side.zone, values, site.point))
+        entries: dict[str, Any] = {"section": side.zone.name, "u": side.functions @ state.motions[side.nodes, :RX]}
+        if isinstance(side.zone.section, Shell):
+            entries["rotation"] = side.functions @ state.motions[side.nodes, RX:]
+            entries["axes"] = dict(zip(("x", "y", "normal"), side.zone.region.axes(site.point), strict=True))
+        sides.append(entries | side.zone.entries(values, site.point))
         if judged := utilisations(state.check, side.zone, values[None]):
             sides[-1]["utilisation"] = {criterion: utilisation[0] for criterion, utilisation in judged.items()}
     sides += [member_entries(state, *place) for place in site.members]

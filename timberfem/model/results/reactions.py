@@ -43,7 +43,8 @@ def equilibrium(problem: Problem, loads: Floats, state: State, driving_force: fl
             count(kind, link.name, slots[first], forces[first])
 
     slots, forces = (np.concatenate(parts) for parts in zip(*external, strict=True))
-    left = np.linalg.norm(sum(couples.values(), resultant(points, slots, forces, points[0]) * per_length))
+    unbalanced = resultant(points, slots, forces, points[0]) + _rod_couples(problem, state)
+    left = np.linalg.norm(sum(couples.values(), unbalanced * per_length))
     size = np.abs(forces) @ per_length[slots % SLOTS] / 2
     if size < 1e-7 * driving_force:  # free shrinkage, say: the reactions themselves are round-off
         size = driving_force
@@ -68,6 +69,17 @@ def resultant(points: Floats, slots: Ints, forces: Floats, about: Floats | float
     vectors = np.eye(SLOTS)[slots % SLOTS] * forces[:, None]
     vectors[:, RX:] += np.cross(points[slots // SLOTS] - about, vectors[:, :RX])
     return vectors.sum(axis=0)
+
+
+def _rod_couples(problem: Problem, state: State) -> Floats:
+    """A rod in a plane of symmetry of a solid is bonded to half its perimeter, beside its axis."""
+    total, points = np.zeros(SLOTS), problem.structure.points
+    for rod in problem.structure.rods if problem.structure.dimension == 3 else ():
+        total += resultant(points, *problem.constraints.forces(rod.equations, state.multipliers), points[0])
+        if rod.bond is not None:
+            forces = rod.bond.respond(state.configuration.trial(rod.bond), with_tangent=False).forces
+            total -= resultant(points, rod.bond.slots.ravel(), forces.ravel(), points[0])
+    return total
 
 
 def _link_forces(problem: Problem, link: Link, state: State) -> tuple[Ints, Floats]:

@@ -35,7 +35,7 @@ class Results(Record):
             "size": [np.ptp(axis) for axis in mesh.points.T],
             "unknowns": unknowns,
             "warnings": structure.notes.warnings,
-            "repairs": mesh.repairs,
+            "repairs": structure.repairs,
             "assumed": structure.notes.assumed,
         }
         super().__init__({**head, **entries})

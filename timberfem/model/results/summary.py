@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from timberfem.arrays import point_text
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table
 
@@ -30,8 +29,11 @@ def case_rows(case: Record) -> Iterator[Row]:
         yield from _probe_rows(name, probe, axes)
     for name, line in case.get("lines", {}).items():
         for label, key in ((f"line {name}", "max"), ("", "mean"), ("", "min")):
-            stress = line[key].grain_stress
-            yield label, f"{key} {', '.join(stress)}", figures(stress.values(), "MPa")
+            for names, values in _value_rows(
+                line[key], ("grain_stress", "forces") if "layers" not in line else ("stress", "forces")
+            ):
+                yield label, f"{key} {names}", values
+                label = ""
     for name, cut in case.get("cuts", {}).items():
         yield f"cut {name}", "N, V, M", _forces_text({key: cut[key] for key in "NVM"})
     for name, rod in case.get("rods", {}).items():
@@ -49,7 +51,7 @@ def case_rows(case: Record) -> Iterator[Row]:
         yield f"crack {name}", "load factor", f"{factor} ({crack.state}, {crack.length:.6g} mm long)"
         yield "", "mean GI, GII", figures((crack.GI_mean, crack.GII_mean), "N/mm")
     if "utilisation" in case:
-        yield from _utilisation_rows(case.utilisation)
+        yield from _utilisation_rows(case.utilisation, len(axes))
 
 
 def _label(kind: str, name: str) -> str:
@@ -63,15 +65,38 @@ def _probe_rows(name: str, probe: Record, axes: str) -> Iterator[Row]:
     yield f"probe {name}", f"displacement {', '.join(axes)}", figures(probe.u[: len(axes)], "mm") + rotation
     for side in probe.get("sides", [probe]):
         where = f" in {side.section}" if "sides" in probe else ""
-        for key in ("stress", "grain_stress"):
-            if key in side:
-                yield "", ", ".join(side[key]), figures(side[key].values(), "MPa") + where
-        if "forces" in side:
-            yield "", ", ".join(side.forces), _forces_text(side.forces) + where
+        for names, values in _value_rows(side, ("stress", "grain_stress", "forces")):
+            yield "", names, values + where
+        for number, layer in enumerate(side.get("layers", ()), 1):
+            if "top" in layer:
+                stresses = layer.bottom.sigma_0, layer.top.sigma_0, layer.tau_rolling
+                yield "", f"layer {number}: sigma_0 bottom, top, tau_rolling", figures(stresses, "MPa") + where
+            else:
+                yield "", f"layer {number}: {', '.join(layer)}", figures(layer.values(), "MPa") + where
         if "rod_forces" in side:
             yield "", "force in each rod", figures((force / 1e3 for force in side.rod_forces), "kN") + where
         if "utilisation" in side:
             yield "", f"utilisation {', '.join(side.utilisation)}", figures(side.utilisation.values()) + where
+
+
+def _value_rows(record: Record, keys: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    for key, values in ((key, record[key]) for key in keys if key in record):
+        if key != "forces":
+            every = list(values)
+            for names in (every[:3], every[3:]) if len(every) == 6 else (every,):
+                yield (
+                    ", ".join(names),
+                    figures((values[name] for name in names), "MPa", max(1e-3, *map(abs, values.values()))),
+                )
+        elif "N" in values:
+            yield ", ".join(values), _forces_text(values)
+        else:
+            for kind, unit in (("n", "N/mm"), ("m", "Nmm/mm"), ("q", "N/mm")):
+                names = [name for name in values if name[0] == kind]
+                yield (
+                    ", ".join(names),
+                    figures((values[name] for name in names), unit, max(map(abs, values.values())) / 1e3),
+                )
 
 
 def _forces_text(forces: Mapping[str, float], scale: float = 0) -> str:
@@ -81,9 +106,11 @@ def _forces_text(forces: Mapping[str, float], scale: float = 0) -> str:
     return ", ".join(figures([value], "kNm" if name[0] in "MT" else "kN", scale) for name, value in values.items())
 
 
-def _utilisation_rows(record: Record) -> Iterator[Row]:
+def _utilisation_rows(record: Record, dimension: int) -> Iterator[Row]:
     def text(peak: Record) -> str:
-        return f"{peak.value:.3f} by {peak.component} at {point_text([round(x, 1) for x in peak.at])}"
+        place = "(" + ", ".join(f"{round(x, 1) + 0.0:g}" for x in peak.at[:dimension]) + ")"
+        layer = f" of layer {peak.layer}" if "layer" in peak else ""
+        return f"{peak.value:.3f} by {peak.component}{layer} at {place}"
 
     label = "utilisation"
     for criterion, peak in record.items():

@@ -1,58 +1,22 @@
 """Utilisation: at points, and its peak over a whole model."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints, point_text
-from timberfem.design import criteria
 from timberfem.design.arguments import range_messages
-from timberfem.design.failure_surfaces import Criterion
 from timberfem.errors import InputError
 from timberfem.model.building.checks import Check
+from timberfem.model.building.laminates import LayeredPlane, LayeredShell
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.zones import Zone
+from timberfem.model.parts.checks import AnyCriterion
 from timberfem.model.results.state import State
+from timberfem.model.results.verdicts import Verdicts, criteria_of, judge
 
-_ALONG = np.array(["sigma_0", "sigma_90", "tau"])
 _BATCH = 100  # windows that are averaged at a time
-# A window's points crowd towards both ends, where a singular point may lie.
-_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
-
-
-@dataclass(frozen=True, eq=False)
-class Verdicts:
-    """For each of some points: 1 / (load factor to failure), the criterion's left side, and what governs."""
-
-    utilisation: Floats
-    left_side: Floats
-    component: np.ndarray
-
-    def at(self, row: int) -> dict[str, Any]:
-        return {"value": self.utilisation[row], "left_side": self.left_side[row], "component": str(self.component[row])}
-
-
-def judge(check: Check, criterion: Criterion, zone: Zone, values: Floats) -> Verdicts | None:
-    """The worst of a zone's timbers at each point [point, column]; None if it has none."""
-    found = []
-    for ply in zone.plies:
-        for stresses in () if ply.constants.isotropic else _triples(values[:, ply.columns]):
-            utilisation, left_side, component = criteria.utilisation(
-                criterion,
-                *stresses,
-                partial(check.strength, ply.constants),
-                tension_factor=check.options.tension_factor,
-                interaction=check.options.interaction,
-            )
-            found.append((utilisation, left_side, _ALONG[component]))
-    if not found:
-        return None
-    columns = [np.array(column) for column in zip(*found, strict=True)]
-    worst = columns[0].argmax(axis=0)
-    return Verdicts(*(column[worst, np.arange(len(values))] for column in columns))
+_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(48)  # they crowd towards the ends, where a singular point may lie
 
 
 def utilisations(check: Check | None, zone: Zone, values: Floats) -> dict[str, Floats]:
@@ -60,23 +24,34 @@ def utilisations(check: Check | None, zone: Zone, values: Floats) -> dict[str, F
     if check is None:
         return {}
     with range_messages():  # the peak reports them
-        verdicts = {criterion: judge(check, criterion, zone, values) for criterion in check.options.criteria}
+        verdicts = {criterion: judge(check, criterion, zone, values) for criterion in criteria_of(check, zone)}
     return {criterion: found.utilisation for criterion, found in verdicts.items() if found is not None}
 
 
-def utilisation_record(state: State, check: Check, case: str) -> dict[str, Any]:
+def utilisation_record(state: State, check: Check) -> dict[str, Any]:
     structure = state.structure
-    record: dict[str, Any] = {"strength_basis": check.basis} | ({} if check.k_mod is None else {"k_mod": check.k_mod})
-    for criterion in check.options.criteria:
-        with range_messages():
-            fields = {zone: judge(check, criterion, zone, state.nodal(zone).values) for zone in structure.zones}
-        judged = {zone: found for zone, found in fields.items() if found is not None}
-        if not judged:
-            raise InputError(
-                "utilisation: the criteria are for timber in plane, solid or shell cells, and there is none"
-            )
+    fields: dict[AnyCriterion, dict[Zone, Verdicts]] = {}
+    with range_messages():
+        for zone in structure.zones:
+            for criterion in criteria_of(check, zone):
+                if (found := judge(check, criterion, zone, state.nodal(zone).values)) is not None:
+                    fields.setdefault(criterion, {})[zone] = found
+    if not fields:
+        raise InputError(
+            "utilisation: its criteria are for timber in plane, solid or shell cells "
+            "(`panel`: in shells and layers), and there is none"
+        )
+    record: dict[str, Any] = {"strength_basis": check.basis}
+    if check.k_mod is not None:
+        record["k_mod"] = check.k_mod if check.factors is None else "each case's own"
+    for criterion, judged in fields.items():
         peak = record[criterion] = _peak(state, check, criterion, judged, {})
         assert peak is not None
+        if layered := [zone for zone in judged if isinstance(zone.makeup, LayeredPlane | LayeredShell)]:
+            peak["layers"] = {}
+            for zone in layered:
+                largest = np.maximum(judged[zone].layers.max(axis=1), peak["layers"].get(zone.name, 0))
+                peak["layers"][zone.name] = largest
         if check.options.mean_length is not None:
             peak["mean"] = _largest_mean(state, check, criterion, judged, check.options.mean_length)
         if "singularity" in peak:
@@ -88,20 +63,13 @@ def utilisation_record(state: State, check: Check, case: str) -> dict[str, Any]:
                 + ("`mean`" if "mean" in peak else "the mean over a length (`mean_length` under [utilisation])")
                 + " and by the peak `elsewhere`"
             )
-    unchecked = [zone.name for zone in structure.zones if all(ply.constants.isotropic for ply in zone.plies)]
+    unchecked = [zone.name for zone in structure.zones if not any(zone in judged for judged in fields.values())]
     unchecked += [members.name for members in structure.members] + [rod.definition.name for rod in structure.rods]
     return record | {"not_checked": list(dict.fromkeys(unchecked))}
 
 
-def _triples(stresses: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Stress along the grain, across it, and shear: once for each direction across the grain."""
-    yield stresses[:, 0], stresses[:, 1], stresses[:, 2]
-    if stresses.shape[1] == 4:
-        yield stresses[:, 0], stresses[:, 3], stresses[:, 2]
-
-
 def _peak(
-    state: State, check: Check, criterion: Criterion, fields: dict[Zone, Verdicts], among: dict[Zone, Bools]
+    state: State, check: Check, criterion: AnyCriterion, fields: dict[Zone, Verdicts], among: dict[Zone, Bools]
 ) -> dict[str, Any] | None:
     ranked = {zone: np.where(among.get(zone, True), found.utilisation, -1) for zone, found in fields.items()}
     zone = max(ranked, key=lambda zone: ranked[zone].max())
@@ -114,8 +82,7 @@ def _peak(
     structure.notes.warn(*messages)
     node = nodal.nodes[row]
     record = fields[zone].at(row) | {"at": structure.points[node], "section": zone.name}
-    around = [block.nodes[(block.nodes == node).any(axis=1)].ravel() for block in zone.region.blocks]
-    if (cause := structure.singularity_at(np.concatenate(around))) is not None:
+    if (cause := structure.singularity_at(zone.region.around(np.arange(len(structure.points)) == node))) is not None:
         record["singularity"] = cause
     return record
 
@@ -126,14 +93,12 @@ def _near_singular(structure: Structure, zone: Zone) -> Bools:
     for nodes in structure.singular.values():
         near[nodes] = True
     for _ in range(2):
-        near[np.concatenate([block.nodes[near[block.nodes].any(axis=1)].ravel() for block in zone.region.blocks])] = (
-            True
-        )
+        near[zone.region.around(near)] = True
     return near[zone.region.nodes]
 
 
 def _largest_mean(
-    state: State, check: Check, criterion: Criterion, fields: dict[Zone, Verdicts], length: float
+    state: State, check: Check, criterion: AnyCriterion, fields: dict[Zone, Verdicts], length: float
 ) -> dict[str, Any] | None:
     """The worst mean stress over a stretch of grain that starts at, ends at or is centred on a node.
 
