@@ -21,6 +21,8 @@ from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.members import Beam, Member
 from timberfem.model.parts.places import place_name
 
+_ASKEW = 1e-3  # radians: a beam that leans by less is upright, or square to an axis
+
 
 @dataclass(frozen=True, eq=False)
 class Members:
@@ -57,9 +59,14 @@ def add_members(structure: Structure, sections: Mapping[int, Member], materials:
                     and structure.on_cut[structure.topology.find(patch.nodes[patch.owners >= 0])].any()
                 ):
                     raise InputError("runs along a crack or joint, so it would belong to both faces")
+                _warn_of_overlap(structure, number, patch)
+            _warn_of_cuts(structure, selection.nodes, label)
+            if section.on is None and any((patch.owners >= 0).any() for patch in selection.edges):
+                structure.notes.warn(f"{label} has no `on`, so it lies on every line cell, edges of the body included")
             blocks: list[tuple[BarBlock | BeamBlock, Ints]]
             if isinstance(section, Beam):
                 lines = np.concatenate([halves(patch.nodes) for patch in selection.edges])
+                lines = _forwards(structure.points, lines)
                 blocks = [(_beams(structure, section, profile, lines, hinged, label), lines)]
             else:
                 law = Elastic(np.array([[profile.EA]]))
@@ -81,6 +88,37 @@ def halves(lines: Ints) -> Ints:
     return lines if lines.shape[1] == 2 else np.concatenate([lines[:, [0, 2]], lines[:, [2, 1]]])
 
 
+def _forwards(points: Floats, lines: Ints) -> Ints:
+    """The lines running towards +x, or else +y, or else +z, so that no sign depends on how they were drawn."""
+    tangents = unit(points[lines[:, 1]] - points[lines[:, 0]])
+    leading = np.take_along_axis(tangents, (abs(tangents) > _ASKEW).argmax(axis=1)[:, None], axis=1)
+    return np.where(leading > 0, lines, lines[:, ::-1])
+
+
+def _covers(members: Members, lines: Ints) -> Bools:
+    """Which of some line cells belong to the members."""
+    return members.rows_of(halves(lines)[: len(lines)] if isinstance(members.block, BeamBlock) else lines) >= 0
+
+
+def _warn_of_overlap(structure: Structure, number: int, patch: Patch) -> None:
+    for other in structure.members:
+        if other.number != number and (twice := _covers(other, patch.nodes)).any():
+            structure.notes.warn(
+                f"sections[{number}] shares lines with sections[{other.number}], such as from "
+                f"{structure.node_text(patch.nodes[twice][0, 0])}. Both count, so their stiffnesses add up"
+            )
+
+
+def _warn_of_cuts(structure: Structure, nodes: Ints, label: str) -> None:
+    faces = np.unique(structure.topology.nodes[structure.on_cut, :2])
+    _, place, counts = np.unique(structure.points[faces], axis=0, return_inverse=True, return_counts=True)
+    if len(split := np.intersect1d(faces[counts[place.ravel()] > 1], nodes)):
+        structure.notes.warn(
+            f"{label} meets a crack or joint at {structure.node_text(split[0])}, and carries nothing across it. "
+            "A rod would bridge it"
+        )
+
+
 def _bar_nodes(patch: Patch) -> Ints:
     """Nothing would hold the middle node of a free bar sideways."""
     return patch.nodes[:, :2] if (patch.owners < 0).any() else patch.nodes
@@ -100,12 +138,13 @@ def _beams(
         if beam.up is not None or any(spatial(beam.offset or (0, 0))[2:]):
             raise InputError("in a plane model, the depth and the offset lie in the plane; leave out `up`, and z")
         ups = -right_of(tangents)
-        ups *= np.where((ups[:, 1] < -1e-9) | ((abs(ups[:, 1]) <= 1e-9) & (ups[:, 0] > 0)), -1, 1)[:, None]
     else:
-        upright = np.hypot(*tangents[:, :2].T) < 1e-3
+        upright = np.hypot(*tangents[:, :2].T) < _ASKEW
         if beam.up is None and upright.any() and not profile.is_round:
             where = point_text(corners[upright][0].mean(axis=0))
             raise InputError(f"the beam at {where} is vertical, so say which way its depth points: up = [1, 0, 0]")
+        if beam.up is None and not profile.is_round:
+            structure.notes.assume(f"{profile.name}.up", "z", "", "default: the depth points upwards")
         hint = spatial(beam.up) if beam.up else np.where(upright[:, None], [1.0, 0, 0], [0, 0, 1.0])
         with blame("up"):
             ups = triads(tangents, hint, corners.mean(axis=1))[:, 1]
@@ -161,7 +200,7 @@ def _check_free_lines(structure: Structure) -> None:
         free = patch.nodes[patch.owners < 0]
         covered = np.zeros(len(free), dtype=bool)
         for members in structure.members:
-            covered |= members.rows_of(halves(free)[: len(free)] if isinstance(members.block, BeamBlock) else free) >= 0
+            covered |= _covers(members, free)
         if not covered.all():
             where = structure.node_text(free[~covered][0, 0])
             structure.notes.warn(

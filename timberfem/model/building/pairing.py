@@ -27,6 +27,10 @@ class Pairing:
 def pair(structure: Structure, between: tuple[Place, Place]) -> Pairing:
     selections = [structure.select(place) for place in between]
     nodes = [structure.nodes_of(selection) for selection in selections]
+    if np.array_equal(nodes[0], nodes[1]) and len(np.unique(structure.points[nodes[0]].round(6), axis=0)) < len(
+        nodes[0]
+    ):
+        raise InputError("between: both places hold the nodes of both sides; give each side a group of its own")
     own = int(len(nodes[1]) > len(nodes[0]))  # the finer place follows
     for side in (own, 1 - own):
         leaders = _leaders(structure, selections[side], selections[1 - side], nodes[side], nodes[1 - side])
@@ -56,6 +60,8 @@ def _leaders(
         distance, index = KDTree(points[others]).query(points[nodes] + shift)
         if distance.max() <= 10 * TOLERANCE * structure.mesh.size and len(np.unique(index)) == len(nodes):
             partners = others[index]
+            if np.linalg.norm(shift) > 10 * TOLERANCE * structure.mesh.size and _overlap(structure, selection, other):
+                raise InputError("between: the two edges overlap only in part; select just the part that they share")
     if partners is not None:
         factors, columns = np.zeros((len(points), 1)), np.zeros((len(points), 1), dtype=np.int64)
         factors[nodes], columns[nodes, 0] = 1, partners
@@ -66,3 +72,12 @@ def _leaders(
     if not np.array_equal(np.unique(follower.nodes), nodes):
         return None
     return mortar_weights(points, follower, leader)
+
+
+def _overlap(structure: Structure, selection: Selection, other: Selection) -> bool:
+    """Whether the middle of any edge of one place lies on the edges of another."""
+    if not all(place.edges and not place.surfaces for place in (selection, other)):
+        return False
+    first, second = (Curve(structure.points, [patch.nodes for patch in place.edges]) for place in (selection, other))
+    middles = first.positions(np.arange(len(first.nodes)), np.zeros(len(first.nodes)))
+    return bool(second.nearest(middles)[2].min() <= TOLERANCE * structure.mesh.size)

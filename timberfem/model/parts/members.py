@@ -55,7 +55,7 @@ class Hinge(Placed):
     """The beams of a section end in hinges at these nodes."""
 
     release: Annotated[tuple[Literal["N", "T", "V", "M", "V_lateral", "M_lateral"], ...], Field(min_length=1)] = Field(
-        ("M", "M_lateral"), description="The section forces that are zero there."
+        ("M", "M_lateral"), description="What the beams do not pass on. With an offset, moments count about the node."
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.beam import SECTION_FORCES, BeamBlock
 from timberfem.meshes.curves import Curve
+from timberfem.model.building.directions import unit
 from timberfem.model.building.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State
@@ -42,6 +43,10 @@ def sections_at(state: State, members: Members, places: Floats, rows: Ints | Non
     force = at_points.mean(axis=1, keepdims=True) + np.diff(at_points) / np.diff(block.rule.points[:, 0]) * (
         2 * places - 1
     )
+    if (loads := configuration.member_forces.get(block)) is not None:
+        tangents = unit(block.corners[chosen, 1] - block.corners[chosen, 0])
+        first, last = np.einsum("eni,ei->ne", loads[chosen].reshape(-1, 2, 3), tangents)
+        force = force + np.outer(first, 1 - places) - np.outer(last, places)
     return Sections(
         functions @ block.corners[chosen], functions @ state.motions[block.nodes[chosen], :3], None, {"N": force}
     )

@@ -53,9 +53,9 @@ def rod_curves(state: State, rod: Embedded) -> RodCurves:
     start, end = means - taken @ (1 - place), means + taken @ place
     force = _joined(np.column_stack([start, (6 * means - start - end) / 4, end]))
     if rod.definition.bond:  # a bond that is all but rigid does not smooth the force by itself
-        reach = _STIFF * np.sqrt(rod.definition.EA / rod.definition.bond)
-        windows, clearance = cells - reach, np.abs(distance[:, None] - distance[borders]).min(axis=1)
-        if (stiff := (windows > 0.1 * cells) & (clearance > reach)).any():
+        windows = cells - _STIFF * np.sqrt(rod.definition.EA / rod.definition.bond)
+        windows[borders] = 0
+        if (stiff := windows > 0.1 * cells).any():
             ends = means[:, None] + np.outer(end - start, [-0.5, 0.5])
             force[stiff] = _running_mean(distance, ends, np.where(stiff, windows, cells), borders)[stiff]
     to_nodes = np.linalg.inv(CELL_TYPES["line3"].functions(BOND_RULE.points))[[0, 2, 1]].T
@@ -90,7 +90,7 @@ def _cells_along(structure: Structure, rod: Embedded, distance: Floats) -> tuple
     """The size of the cells at each node, and the nodes at its ends and where it passes from one body to another."""
     path = trace(structure.locator, *structure.points[rod.nodes[[0, -1]]])
     cuts = path.cuts * distance[-1]
-    sizes = sliding_window_view(np.pad(np.diff(cuts), 2), 5).max(axis=1)
+    sizes = sliding_window_view(np.pad(np.diff(cuts), 4), 9).max(axis=1)  # past the short ones round a corner
     borders = 2 * np.rint(np.interp(cuts[path.outer], rod.distances, np.arange(len(rod.distances)))).astype(int)
     return np.interp(distance, (cuts[1:] + cuts[:-1]) / 2, sizes), np.unique(borders)
 
