@@ -9,6 +9,7 @@ from timberfem.meshes.mesh import Group
 
 CELLS = ("triangle", "triangle6", "quad", "quad8", "quad9")
 QUADRATIC = ("triangle6", "quad8", "quad9")
+TURNED = tuple(zip(CELLS, (0, 30, 90, -110, 180), strict=True))  # each cell type, with degrees to turn its mesh by
 TIMBER = tf.Material(E0=11500, E90=510, G=650, nu=0.45, GIc=0.3, GIIc=0.9)  # Vogl 2023, table 1
 STEEL = tf.Material(E=210000, nu=0.3)
 
@@ -221,3 +222,21 @@ def nodal_fields(results, folder):
     grid = read_vtu(folder / "results.vtu")
     x, y, _ = vtk_to_numpy(grid.GetPoints().GetData()).T.copy()
     return vtk_arrays(grid.GetPointData()) | {"x": x, "y": y}
+
+
+def frame(cells="line", count=2, *, weld=True, reverse=False, **members):
+    """Line cells: each member is a group that runs through some points, with `count` cells from each to the next.
+
+    With `reverse`, every other cell runs backwards.
+    """
+    parts = {}
+    for name, path in members.items():
+        step, corners = 1 + (cells == "line3"), np.arange(len(path))
+        places = np.linspace(0, corners[-1], corners[-1] * count * step + 1)
+        points = np.column_stack([np.interp(places, corners, axis) for axis in np.transpose(path)])
+        lines = np.arange(0, len(points) - 1, step)[:, None] + [0, step, 1][: step + 1]
+        if reverse:
+            lines[::2, :2] = lines[::2, 1::-1]
+        parts[name] = build_mesh(points, {cells: lines}, {"all": Group({cells: np.arange(len(lines))})})
+    mesh = joined(weld, **parts)
+    return build_mesh(mesh.points, mesh.cells, {name: mesh.groups[f"{name}.all"] for name in members})
