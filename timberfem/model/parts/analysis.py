@@ -7,6 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from timberfem.inputs.definition import Force, Moment, Number, Point, suggestion
 from timberfem.model.parts.base_analysis import BaseAnalysis
+from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.moisture import Days, Diffusivity, InitialMoisture, Surface
 from timberfem.model.parts.places import Name, On
@@ -69,7 +70,13 @@ class MoistureAnalysis(BaseAnalysis):
         return self
 
 
-_TYPES: dict[str, type[BaseAnalysis]] = {"linear": Analysis, "section": SectionAnalysis, "moisture": MoistureAnalysis}
+_TYPES: dict[str, type[BaseAnalysis]] = {
+    "linear": Analysis,
+    "section": SectionAnalysis,
+    "moisture": MoistureAnalysis,
+    "buckling": BucklingAnalysis,
+    "modal": ModalAnalysis,
+}
 
 
 def _analysis(value: Any) -> BaseAnalysis:
