@@ -1,10 +1,14 @@
 """Closed-form design rules, for hand checks and for the comparison beside each finite-element result."""
 
 from timberfem.design import (
+    barrels,
+    cold_bending,
     criteria,
     factors,
     notches,
+    panels,
     reinforcement,
+    rheology,
     roof_beams,
     shear_analogy,
     specimens,
@@ -13,10 +17,14 @@ from timberfem.design import (
 )
 
 __all__ = [
+    "barrels",
+    "cold_bending",
     "criteria",
     "factors",
     "notches",
+    "panels",
     "reinforcement",
+    "rheology",
     "roof_beams",
     "shear_analogy",
     "specimens",
