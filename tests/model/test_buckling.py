@@ -281,6 +281,39 @@ def test_plate_in_bending_in_its_plane():
     assert first(plate("quad9", 12, loads)) == pytest.approx(25.53 * PLATE, rel=3e-3)
 
 
+def test_a_strip_on_an_offset_beam_buckles_as_one_section():
+    flange, web, lever = 100 * 20, 100 * 40, 30
+    inertia = 100 * 60**3 / 12
+    ends = [
+        tf.Rigid(name=name, on=name.removesuffix(" end"), at=(x, 50, -lever * web / (flange + web)))
+        for name, x in (("left end", 0), ("right end", L))
+    ]
+    model = tf.Model(
+        mesh=rectangle("quad9", 16, 2, L, 100, curves={"rib": lambda x, y: np.isclose(y, 50)}),
+        materials={"plain": PLAIN},
+        sections=[
+            tf.Shell(on="body", material="plain", thickness=20),
+            tf.Beam(on="rib", material="plain", width=100, depth=40, offset=(0, 0, -lever)),
+        ],
+        rigid=ends,
+        supports=[tf.Support(on="left end", ux=0, uy=0, uz=0, rx=0), tf.Support(on="right end", uy=0, uz=0, rx=0)],
+        loads=[tf.Load(on="right end", force=(-1, 0, 0))],
+        analysis=ONE,
+    )
+    results = model.solve()
+    assert first(results) == pytest.approx(np.pi**2 * E * inertia / L**2, rel=0.01)
+    assert not warned(results, "between its nodes")
+
+
+def test_what_the_modes_leave_out_is_warned_of():
+    slide = {"hinges": [tf.Hinge(at=(0, 0), release=["V"])]}
+    assert warned(column(supports=[*CLAMPED, PINNED[1]], section=slide), "axes of a hinge")
+    mesh = rectangle("quad9", 8, 2, 800, 100, curves={"split": lambda x, y: np.isclose(y, 50) & (abs(x - 400) < 200)})
+    parts = {"supports": [tf.Support(on="left", ux=0, uy=0)], "loads": [tf.Load(on="right", pressure=1)]}
+    results = plane_model(mesh, cracks=[tf.Crack(name="split", on="split")], analysis=ONE, **parts).solve()
+    assert warned(results, "pressure keeps its direction") and warned(results, "neither grow nor close")
+
+
 def test_modes_are_in_the_file(tmp_path):
     loads = [*PUSH, PUSH[0].replace(case="snow")]
     results = column(loads=loads, modes=2, probes=[tf.Probe(name="middle", at=(L / 2, 0))])

@@ -117,7 +117,7 @@ def test_solid_cantilever(cells):
 
 @pytest.mark.parametrize("cells", CELLS)
 def test_square_plate_with_a_screed(cells, tmp_path):
-    count, mass = 32 if cells in ("triangle", "quad") else 10, RHO * 10
+    count, mass = {"triangle": 40, "quad": 32}.get(cells, 10), RHO * 10
     model = tf.Model(
         mesh=rectangle(cells, count, count, L, L),
         materials={"plain": PLAIN},
@@ -144,3 +144,9 @@ def test_the_files_of_a_model_without_loads(tmp_path):
     results = tf.read_model(tmp_path / "model" / "model.toml").solve()
     assert set(nodal_fields(results, tmp_path)) == {"x", "y", "mode_1", "mode_2", "mode_3"}
     assert f"{FIRST:.2f} Hz" in str(results)
+
+
+def test_a_bar_that_vibrates_between_its_nodes_is_warned_of():
+    bar = tf.Bar(material="plain", width=WIDTH, depth=DEPTH)
+    results = beam(bar, [PINNED[0], tf.Support(at=(L, 0), uy=0)], count=1, modes=1).solve()
+    assert warned(results, f"between its nodes at {FIRST:.4g} Hz")

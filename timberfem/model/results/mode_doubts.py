@@ -15,6 +15,7 @@ from timberfem.model.building.masses import mass_per_length
 from timberfem.model.building.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.eigen import ModalAnalysis
+from timberfem.model.parts.members import Beam
 from timberfem.model.results.members import sections_at
 from timberfem.model.results.modes import Mode
 from timberfem.model.results.state import State
@@ -44,6 +45,13 @@ def warn_of_buckling(structure: Structure, model: "Model") -> None:
             "where a moment acts on a node that can rotate about all axes, the factor depends on how it is applied "
             "and may be half as large. Apply it as the forces that cause it"
         )
+    pins = [{"M"}, {"M", "M_lateral"}, {"M", "M_lateral", "T"}]
+    hinges = [hinge for section in model.sections if isinstance(section, Beam) for hinge in section.hinges]
+    if any(set(hinge.release) not in pins for hinge in hinges):
+        warn(
+            "the axes of a hinge keep their directions as the model buckles. Where a hinge slides, or passes on M "
+            "while it releases another moment, the factor may be too high"
+        )
     _warn_of_cracks(structure, model)
 
 
@@ -71,7 +79,7 @@ def warn_of_coarseness(structure: Structure, modes: Sequence[Mode], whose: str, 
     if len(coarse := np.flatnonzero(excesses > _COARSE)):
         first = coarse[0]
         size = f"roughly {100 * excesses[first]:.0f} %" if excesses[first] < 0.3 else "30 % or more"
-        others = f" So it is for mode {', '.join(map(str, coarse[1:] + 1))}." if len(coarse) > 1 else ""
+        others = f" Also too coarse: mode {', '.join(map(str, coarse[1:] + 1))}." if len(coarse) > 1 else ""
         structure.notes.warn(
             f"the mesh is too coarse for mode {first + 1}{whose}: its {noun} may be too high by {size}, which is "
             f"unsafe.{others} Refine the mesh around {point_text(modes[first].peak.round(1))}"
