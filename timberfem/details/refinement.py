@@ -30,12 +30,15 @@ class Refinement:
     Each level must divide the error by `gain` or more. What is left after a step is then at most the change in that
     step over (gain - 1), as in Richardson's extrapolation. A step that changes less than the one before lets expect
     may have met errors that cancel, and counts as the expected one.
+
+    A result that may be zero has no relative error. Where it is below its entry in `floors`, that takes its place.
     """
 
     model_at: Callable[[int], Model]
     headline: Callable[["Results"], Sequence[float]]  # the estimate is the largest of these values' relative errors
     gain: float
     levels: int = 8
+    floors: Callable[["Results"], Sequence[float]] | None = None
 
     def solve(self, detail: Meshed, fixed: Callable[[float], Model], notes: Notes) -> Solved:
         """The first mesh within the detail's tolerance, or the one that `fixed` makes for its `mesh_size`."""
@@ -68,4 +71,5 @@ class Refinement:
 
     def _change(self, results: "Results", reference: "Results") -> float:
         values, exact = np.array(self.headline(results)), np.array(self.headline(reference))
-        return float(np.max(np.abs(values - exact) / np.maximum(np.abs(exact), 1e-300)))
+        scales = np.maximum(np.abs(exact), 0 if self.floors is None else self.floors(reference))
+        return float(np.max(np.abs(values - exact) / np.maximum(scales, 1e-300)))

@@ -29,10 +29,12 @@ from timberfem.model.results.cases import CaseResults
 
 CURVE = "curve"  # the group of the mesh line that was asked for
 
+_RIDGED = ("double_tapered", "pitched_cambered")
 _MOST_CELLS = 100_000
 _NEAREST = 1e-3  # of the support depth: block boundaries that lie closer together are merged
 # A cell's length over its height: at an end or a kink, its growth per depth of distance, and the most.
 _SHORTEST, _GROWTH, _LONGEST = 0.7, 2.5, 6.0
+_RIDGE = 0.7  # the share by which the cells at a ridge are smaller
 _ARC = math.radians(25)  # no longer a part of an arc has only as many cells as the depth
 
 
@@ -105,7 +107,7 @@ def roof_mesh(
     corners: Sequence[float] = (),
     longest: Callable[[Floats], Floats] | None = None,
 ) -> RoofMesh:
-    """A mesh with `rows` cells over the depth. They are shortest at the ends, the kinks and the x in `corners`.
+    """A mesh with about `rows` cells over the depth. They are shortest at the ends, the kinks and the x in `corners`.
 
     `curve` gives the y of a line from end to end, which becomes the group `CURVE`. It may kink at `corners` only.
     `longest` limits the length of the cells at each x.
@@ -114,7 +116,7 @@ def roof_mesh(
     xs = _along(columns, rows, corners, longest)
     if rows * sum(len(part) - 1 for part in xs) > _MOST_CELLS:
         raise InputError(f"the mesh would have more than {_MOST_CELLS} cells; give a larger mesh_size")
-    ys, share = [np.linspace(0, 1, rows + 1)], 1.0
+    ys, share = [_heights(geometry, rows)], 1.0
     if curve is not None:
         x = np.linspace(0, geometry.apex, 21)
         share = float(np.mean((curve(x) - geometry.soffit(x)) / geometry.depth(x)))
@@ -165,6 +167,16 @@ def roof_model(beam: RoofOutline, material: Material, mesh: RoofMesh, **parts: A
     )
 
 
+def _heights(geometry: RoofGeometry, rows: int) -> Floats:
+    """The cells grow with the radius, and shrink towards a ridge."""
+    heights: Floats = np.linspace(0, 1, rows + 1)
+    if geometry.shape in _RIDGED:
+        heights = _halved(heights + _RIDGE * heights**2 * (1 - heights))
+    if geometry.arched:
+        heights = np.expm1(heights * math.log1p(geometry.apex_depth / geometry.radius))
+    return heights / heights[-1]
+
+
 def _along(
     columns: Columns, rows: int, corners: Sequence[float], longest: Callable[[Floats], Floats] | None
 ) -> list[Floats]:
@@ -177,15 +189,26 @@ def _along(
         if 0 < x < geometry.apex and np.abs(np.subtract(bounds, x)).min() > _NEAREST * geometry.support_depth:
             bounds.append(float(x))
     sharp = np.array([0, *corners, *tangents, *kinks, *[geometry.span] * (geometry.shape == "mono_pitch")])
-    blocks = []
+    blocks: list[Floats] = []
     for start, end in pairwise(sorted(bounds)):
         x = np.linspace(start, end, 401)
         depth = geometry.depth(x) * geometry.axis_cosine(x)
         size = np.minimum(_SHORTEST * depth + _GROWTH * np.abs(x[:, None] - sharp).min(axis=1), _LONGEST * depth)
+        if geometry.shape in _RIDGED:
+            size = np.minimum(size, (1 - _RIDGE) * _SHORTEST * depth + _GROWTH * (geometry.apex - x))
         if tangents and start + end > 2 * tangents[0]:
             size = np.minimum(size, _ARC * geometry.radius)
+        elif tangents:
+            size = np.minimum(size, _ARC * geometry.radius + _GROWTH * (tangents[0] - x))
         size = np.minimum(size, geometry.span / 2) * np.cos(np.radians(geometry.grain(x))) / rows
         density = 1 / (size if longest is None else np.minimum(size, longest(x)))
         count = np.append(0, np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(x)))
         blocks.append(np.interp(np.linspace(0, count[-1], min(math.ceil(count[-1]), _MOST_CELLS) + 1), count, x))
+    if geometry.shape in _RIDGED:
+        blocks[-1] = _halved(blocks[-1])
     return blocks
+
+
+def _halved(bounds: Floats) -> Floats:
+    """With the last cell halved twice. The stresses of a shallow ridge vanish only very near to it."""
+    return np.union1d(bounds, bounds[-1] - (bounds[-1] - bounds[-2]) * np.array([0.5, 0.25]))
