@@ -7,7 +7,15 @@ Names load when first used, so that starting the command stays quick.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from timberfem.errors import InputError, MechanismError, MeshError, RangeWarning, SolutionError, TimberfemError
+from timberfem.errors import (
+    IncompleteError,
+    InputError,
+    MechanismError,
+    MeshError,
+    RangeWarning,
+    SolutionError,
+    TimberfemError,
+)
 from timberfem.version import __version__
 
 if TYPE_CHECKING:
@@ -21,9 +29,11 @@ if TYPE_CHECKING:
     from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
     from timberfem.model.parts.cracks import Crack
     from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
+    from timberfem.model.parts.laws import SpringLaw
     from timberfem.model.parts.loads import Load
     from timberfem.model.parts.members import Bar, Beam, Hinge
     from timberfem.model.parts.moisture import Surface
+    from timberfem.model.parts.nonlinear import NonlinearAnalysis
     from timberfem.model.parts.probes import Cut, Line, Probe
     from timberfem.model.parts.rods import Rod
     from timberfem.model.parts.sections import PlaneStrain, PlaneStress, Reinforcement, Solid
@@ -41,6 +51,8 @@ _HOMES = {
     "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
     "model.parts.cracks": ("Crack",),
     "model.parts.eigen": ("BucklingAnalysis", "ModalAnalysis"),
+    "model.parts.laws": ("SpringLaw",),
+    "model.parts.nonlinear": ("NonlinearAnalysis",),
     "model.parts.loads": ("Load",),
     "model.parts.members": ("Bar", "Beam", "Hinge"),
     "model.parts.moisture": ("Surface",),
@@ -61,6 +73,7 @@ __all__ = [
     "Crack",
     "Cut",
     "Hinge",
+    "IncompleteError",
     "InputError",
     "Joint",
     "JointZone",
@@ -74,6 +87,7 @@ __all__ = [
     "ModalAnalysis",
     "Model",
     "MoistureAnalysis",
+    "NonlinearAnalysis",
     "PlaneStrain",
     "PlaneStress",
     "Probe",
@@ -87,6 +101,7 @@ __all__ = [
     "Solid",
     "SolutionError",
     "Spring",
+    "SpringLaw",
     "Support",
     "Surface",
     "Tie",

@@ -1,5 +1,7 @@
 """The exceptions of timberfem. Each message names what is wrong, where, and what to do."""
 
+from typing import Any
+
 
 class TimberfemError(Exception):
     """Base of every error that timberfem raises on purpose."""
@@ -27,3 +29,11 @@ class SolutionError(TimberfemError):
 
 class RangeWarning(UserWarning):
     """A design rule was evaluated outside the range that it was made for."""
+
+
+class IncompleteError(SolutionError):
+    """A nonlinear analysis could not go on. `results` holds the steps that converged."""
+
+    def __init__(self, message: str, results: Any = None) -> None:
+        super().__init__(message)
+        self.results = results

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from timberfem.cli.options import Export, Json, Output
 from timberfem.details.catalogue import DETAILS
-from timberfem.errors import InputError
+from timberfem.errors import IncompleteError, InputError
 from timberfem.output.files import check_folder, json_text, write_files
 
 if TYPE_CHECKING:
@@ -43,20 +43,30 @@ def run(file: Path, /, *, output: Output = None, json: Json = False, export: Exp
 
     model = model_from(values, file)
     check_folder(output)
+    failure = None
     try:
         results = model.solve()
+    except IncompleteError as error:
+        failure, results = error, error.results
     except InputError as error:
         raise type(error)(f"{file}: {error}") from None
     report = _report(results, json)
     if output is not None:
         write_files(output, results._files(), [file, model.mesh.path])
     print(report, end="")
+    if failure is not None:
+        raise failure
 
 
 def run_detail(detail: "Detail", output: Path | None, json: bool, export: Path | None, inputs: list[Path]) -> None:
     check_folder(output)
     check_folder(export)
-    results = detail.solve()
+    try:
+        results = detail.solve()
+    except IncompleteError as error:  # the steps that converged are those of its model
+        if output is not None:
+            write_files(output, error.results._files(), inputs)
+        raise
     report = _report(results, json)
     if export is not None:
         results._export(export, inputs)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.materials.laws import Law
+from timberfem.materials.laws import Elastic, Law
 from timberfem.meshes.cell_types import CellType
 from timberfem.meshes.quadrature import Rule
 
@@ -75,3 +75,22 @@ class CellBlock(Block, Protocol):
     def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
         """Both [cell, point, component], in the law's axes."""
         ...
+
+
+class Interface(Protocol):
+    """Elements whose partners change as they move, and whose tangent need be neither symmetric nor definite."""
+
+    multipliers: Ints  # its slots that hold forces rather than motions
+
+    def respond(self, displacement: Floats, state: Floats | None) -> tuple[Ints, Response]:
+        """For a displacement of all slots: the slots [element, slot] that act on each other now, and their response."""
+        ...
+
+    def energies(self, displacement: Floats, state: Floats) -> tuple[float, float]:
+        """What is stored and what has been lost, in a committed state."""
+        ...
+
+
+def is_linear(block: Block) -> bool:
+    """Whether its tangent never changes. Any other block also has `energies(trial)`, like an interface."""
+    return isinstance(getattr(block, "law", None), Elastic)

@@ -46,6 +46,24 @@ class DiscreteBlock:
         strain = self._strains(trial)
         return strain, self._law_response(trial, strain).stress
 
+    def energies(self, trial: Trial) -> tuple[float, float]:
+        """What a nonlinear law has stored and lost, in a committed state."""
+        stored, lost = self.law.energies(self._strains(trial), trial.state)  # type: ignore[attr-defined]
+        return float(np.vdot(stored, self.weights)), float(np.vdot(lost, self.weights))
+
+    def closed_tangent(self) -> Floats:
+        """The tangent of springs whose gaps are closed."""
+        weighted = self.operator * (self.weights * self.law.stiffness)[:, :, None, None]  # type: ignore[attr-defined]
+        return np.einsum("epcs,epct->est", weighted, self.operator)
+
+    def force_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:
+        """The forces [step, element, slot] for displacements [step, slot] and their committed states."""
+        strains = np.einsum("epcs,tes->tepc", self.operator, displacements[:, self.slots])
+        stresses = np.array(
+            [self.law.respond(strain, state).stress for strain, state in zip(strains, states, strict=True)]
+        )
+        return np.einsum("tepc,epcs->tes", stresses * self.weights[..., None], self.operator)
+
     def _strains(self, trial: Trial) -> Floats:
         return np.einsum("epcs,es->epc", self.operator[trial.rows], trial.displacement)
 

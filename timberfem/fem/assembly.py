@@ -14,7 +14,7 @@ from scipy import sparse
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.compiled import kernel
-from timberfem.elements.block import Block, Rows, Trial
+from timberfem.elements.block import Block, Response, Rows, Trial
 from timberfem.fem.numbering import FIXED, Numbering
 from timberfem.threads import parallel_map, thread_count
 
@@ -54,6 +54,16 @@ def assemble_forces(blocks: Sequence[Block], configuration: Configuration, neede
             for chunk, values in wave:
                 np.add.at(forces, block.slots[chunk].ravel(), values.ravel())
     return forces
+
+
+def responses(block: Block, configuration: Configuration) -> Response:
+    """The forces, tangents and trial states of all of a block's elements."""
+    count, step = len(block.slots), max(_CHUNK // block.slots.shape[1] ** 2, 1)
+    if count <= step:
+        return block.respond(configuration.trial(block), True)
+    spans = [slice(start, start + step) for start in range(0, count, step)]
+    parts = parallel_map(lambda span: block.respond(configuration.trial(block, span), True), spans)
+    return Response(*(None if column[0] is None else np.concatenate(column) for column in zip(*parts, strict=True)))  # type: ignore[arg-type]
 
 
 def assemble_tangent(

@@ -69,6 +69,8 @@ def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
 
 
 def _k_mod(model: "Model", name: str) -> float:
+    if model.service_class is None and all(case.k_mod is None for case in model.cases.values()):
+        raise InputError("strength_basis is 'design', which needs service_class")
     if name not in model.cases:
         raise InputError(f"design strengths need the duration of each load case: give it under [cases.{name}]")
     case = model.cases[name]

@@ -11,16 +11,18 @@ from timberfem.elements.beam import DEPTH, LATERAL, BeamBlock
 from timberfem.elements.block import COMPONENTS, RX
 from timberfem.elements.discrete import DiscreteBlock, nodal_sums
 from timberfem.errors import InputError
-from timberfem.inputs.formula import Varying, values_at
-from timberfem.materials.laws import Elastic
+from timberfem.inputs.formula import values_at
+from timberfem.materials.laws import Elastic, Law
 from timberfem.model.building.constraints import mark_held
 from timberfem.model.building.directions import own_axes
 from timberfem.model.building.equations import equations, sums_along
+from timberfem.model.building.laws import backbone_law
 from timberfem.model.building.members import halves
 from timberfem.model.building.pairing import pair
 from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of
 from timberfem.model.building.structure import Structure
-from timberfem.model.parts.connections import Spring, Tie
+from timberfem.model.parts.connections import Spring, Stiffness, Tie
+from timberfem.model.parts.laws import SpringLaw
 
 _WAVE = 0.35  # of (4 EI / k)^(1/4): nodes this far apart give a deflection that is 1 % off
 
@@ -92,7 +94,14 @@ def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> L
             directions, slots = axes[..., component % RX, :], structure.like(component)
             beds.append(add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
             if pairing is None and spread.dimension == 1 and component < RX:
-                _warn_of_long_beams(structure, spread, beds[-1].block.weights, directions, label)
+                _warn_of_long_beams(
+                    structure,
+                    spread,
+                    beds[-1].block.weights
+                    * (backbone_law(stiffness).stiffness if isinstance(stiffness, SpringLaw) else 1),
+                    directions,
+                    label,
+                )
     return Link(name, label, None if pairing is None else pairing.first, beds)
 
 
@@ -104,13 +113,17 @@ def add_bed(
     slots: Sequence[int],
     spread: Spread,
     extents: Floats,
-    stiffness: Varying,
+    stiffness: Stiffness,
 ) -> Bed:
     """Springs against sums of nodal motions [point of the spread, node], along directions."""
+    law: Law = Elastic(np.ones((1, 1)))
+    if isinstance(stiffness, SpringLaw):
+        law, stiffness = backbone_law(stiffness), 1.0
+        structure.nonlinear.append(f"the law of a spring or joint ({component})")
     moduli = values_at(stiffness, spread.positions)
     if (moduli < 0).any():
         raise InputError(f"{component}: the stiffness is negative at {point_text(spread.positions[moduli < 0][0])}")
-    block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, Elastic(np.ones((1, 1))))
+    block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, law)
     structure.add_block(block)
     return Bed(component, block, moduli, spread.positions)
 

@@ -77,6 +77,8 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
         with blame(label := f"supports[{number}]"):
             name = support.name or place_name(support.on) or f"support {number}"
             restraints.append(add_support(structure, support, name, label))
+    if structure.nonlinear and model.analysis.type != "nonlinear":
+        raise InputError(f'{structure.nonlinear[0]} is nonlinear, so it needs [analysis] type = "nonlinear"')
     constraints = Constraints(structure.equations, structure.active, structure.mesh.size)
     _warn_of_shared_reactions(structure, constraints, restraints)
 

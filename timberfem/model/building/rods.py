@@ -14,13 +14,15 @@ from timberfem.elements.bar import BarBlock
 from timberfem.elements.block import Block
 from timberfem.elements.discrete import DiscreteBlock, nodal_sums
 from timberfem.errors import InputError
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws import Elastic, Law
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.meshes.tracing import shape_weights, trace
 from timberfem.model.building.directions import triads
 from timberfem.model.building.equations import equations, sums_along
+from timberfem.model.building.laws import backbone_law
 from timberfem.model.building.structure import Structure
+from timberfem.model.parts.laws import SpringLaw
 from timberfem.model.parts.rods import Rod
 
 BOND_RULE = gauss_rule("line", 5)
@@ -28,6 +30,7 @@ BOND_RULE = gauss_rule("line", 5)
 _SLIVER = 0.1  # a segment this much shorter than a neighbour joins it
 _DECAY = 0.7  # the most that a segment spans of the length over which the bond takes up a force
 _AROUND = 12  # points on the perimeter, in a solid
+_COARSE = 7.9  # intervals between nodes along a rod, below which its force is doubtful
 _MOST_PARTS = 8  # per cell
 
 
@@ -78,8 +81,10 @@ def add_rod(structure: Structure, rod: Rod, label: str) -> Embedded:
         structure.mark_singular("a rod that crosses a crack or joint with a rigid bond", timber[faces].indices)
     else:
         between = sparse.kron(sparse.eye_array(len(segments)), CELL_TYPES["line3"].functions(BOND_RULE.points))
-        weights = np.outer(np.diff(cuts) * length / 2, BOND_RULE.weights) * (rod.bond > 0)
-        law = Elastic(np.array([[rod.bond]]))
+        weights = np.outer(np.diff(cuts) * length / 2, BOND_RULE.weights) * (rod.bond != 0)
+        law: Law = backbone_law(rod.bond) if isinstance(rod.bond, SpringLaw) else Elastic(np.array([[rod.bond]]))
+        if isinstance(rod.bond, SpringLaw):
+            structure.nonlinear.append(f"the bond of {label}")
         bond = DiscreteBlock.projecting((between @ slips).tocsr(), axes[0], structure.translations, weights, law)
         structure.add_block(bond)
         if rod.anchored:
@@ -87,6 +92,11 @@ def add_rod(structure: Structure, rod: Rod, label: str) -> Embedded:
     structure.equations.append(equations(label, parts))
     structure.mark_singular("the end of a rod", timber[own[[0, -1]]].indices)
     return Embedded(rod, bars, bond, cuts * length, len(structure.equations) - 1)
+
+
+def bond_modulus(rod: Rod) -> float:
+    """The stiffness of a bond that is not rigid; of a law, its greatest."""
+    return backbone_law(rod.bond).stiffness if isinstance(rod.bond, SpringLaw) else rod.bond or 0.0
 
 
 def _segments(structure: Structure, rod: Rod, start: Floats, end: Floats) -> Floats:
@@ -100,11 +110,18 @@ def _segments(structure: Structure, rod: Rod, start: Floats, end: Floats) -> Flo
         since, until = (point_text(start + path.cuts[index] * (end - start)) for index in (first, last))
         raise InputError(f"lies outside the timber from {since} to {until}; check its start and end")
     steps = np.diff(path.cuts)
+    if (cells := 1 / steps.max()) * max(
+        block.cell_type.order for zone in structure.zones for block in zone.region.blocks
+    ) < _COARSE:
+        structure.notes.warn(
+            f"rod {rod.name!r} passes a cell that takes 1/{cells:.2g} of its length, so its force may be off by 5 to "
+            "15 %. Refine the mesh along it"
+        )
     padded = np.pad(steps, 1, mode="edge")
     sliver = steps < _SLIVER * np.maximum(padded[:-2], padded[2:])
     dropped = np.append(sliver, False) | np.append(False, sliver & path.outer[:-1])
     cuts = path.cuts[path.outer | ~dropped]
-    decay = np.sqrt((rod.bond or 0) / rod.EA) * np.linalg.norm(end - start)
+    decay = np.sqrt(bond_modulus(rod) / rod.EA) * np.linalg.norm(end - start)
     parts = np.ceil(np.diff(cuts) * decay / _DECAY).clip(1, _MOST_PARTS).astype(int)
     return np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), cuts)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints, point_text
-from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block
+from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block, Interface
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Equations
 from timberfem.inputs.notes import Notes
@@ -66,6 +66,9 @@ class Structure:
         self.rigid_points: list[int] = []
         self.active = np.zeros(SLOTS * len(mesh.points), dtype=bool)  # the slots that exist
         self.blocks: list[Block] = []
+        self.interfaces: list[Interface] = []
+        self.large_rotations = False  # whether equilibrium holds where the nodes have moved to
+        self.nonlinear: list[str] = []  # what only a nonlinear analysis can solve
         self.equations: list[Equations] = []
         self.zones: list[Zone] = []
         self.volumes = volume_topology_of(mesh)

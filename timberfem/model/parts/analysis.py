@@ -10,6 +10,7 @@ from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.moisture import Days, Diffusivity, InitialMoisture, Surface
+from timberfem.model.parts.nonlinear import NonlinearAnalysis
 from timberfem.model.parts.places import Name, On
 
 
@@ -72,6 +73,7 @@ class MoistureAnalysis(BaseAnalysis):
 
 _TYPES: dict[str, type[BaseAnalysis]] = {
     "linear": Analysis,
+    "nonlinear": NonlinearAnalysis,
     "section": SectionAnalysis,
     "moisture": MoistureAnalysis,
     "buckling": BucklingAnalysis,

@@ -5,18 +5,19 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from timberfem.inputs import units
 from timberfem.inputs.definition import Input
-from timberfem.inputs.formula import Formula, Varying
+from timberfem.inputs.formula import Formula
+from timberfem.model.parts import laws
 from timberfem.model.parts.directions import Direction, Vector
 from timberfem.model.parts.places import Name, On, Placed
 
 Component = Literal["ux", "uy", "uz", "rx", "ry", "rz"]
 Per = Literal["point", "length", "area", "total"]
 RIGID = "rigid"
-JointStiffness: TypeAlias = float | Formula | Literal["rigid"]
+Stiffness: TypeAlias = float | Formula | laws.SpringLaw
+JointStiffness: TypeAlias = Stiffness | Literal["rigid"]
 
-_QUANTITIES = {"length": units.LINE_STIFFNESS, "area": units.AREA_STIFFNESS}
+_SPREAD = {"length": laws.PER_LENGTH, "area": laws.PER_AREA}
 
 
 class Tie(Input):
@@ -31,10 +32,12 @@ class Tie(Input):
     across: Vector | None = Field(None, description="Its own y axis, in space.")
 
 
-def _stiffness(value: Any, quantity: units.Quantity) -> Varying:
+def _stiffness(value: Any, own: laws.LawUnits) -> Stiffness:
+    if laws.is_law(value):
+        return laws.read_law(value, own)
     if isinstance(value, dict | Formula):
         return Formula.model_validate(value)
-    if (number := quantity.parse(value)) < 0:
+    if (number := own.stiffness.parse(value)) < 0:
         raise ValueError(f"a stiffness cannot be negative, got {value!r}")
     return number
 
@@ -42,7 +45,8 @@ def _stiffness(value: Any, quantity: units.Quantity) -> Varying:
 class Spring(Placed):
     """Springs or an elastic bed: from `on` or `at` to the ground, or `between` two places that are paired as in a tie.
 
-    Each of ux to rz is the stiffness against that motion.
+    Each of ux to rz is the stiffness against that motion, or a law. Between two places, the stretch is the
+    motion of the second less that of the first.
     """
 
     name: Name | None = Field(None, description="For its results; by default that of its group.")
@@ -52,31 +56,31 @@ class Spring(Placed):
         description="What a stiffness counts for: each point (N/mm), a length (N/mm per mm), an area (N/mm per mm²), "
         "or the total, spread evenly (N/mm). It is needed for more than a point.",
     )
-    ux: Varying | None = None
-    uy: Varying | None = None
-    uz: Varying | None = None
-    rx: Varying | None = None
-    ry: Varying | None = None
-    rz: Varying | None = None
+    ux: Stiffness | None = None
+    uy: Stiffness | None = None
+    uz: Stiffness | None = None
+    rx: Stiffness | None = None
+    ry: Stiffness | None = None
+    rz: Stiffness | None = None
     axes: Direction | None = Field(None, description="Its own x axis, as for a support.")
     across: Vector | None = Field(None, description="Its own y axis, in space.")
 
     @field_validator("ux", "uy", "uz", "rx", "ry", "rz", mode="plain")
     @classmethod
-    def _in_its_unit(cls, value: Any, info: ValidationInfo) -> Varying | None:
+    def _in_its_unit(cls, value: Any, info: ValidationInfo) -> Stiffness | None:
         per = info.data.get("per")
         if str(info.field_name).startswith("u"):
-            quantity = _QUANTITIES.get(str(per), units.STIFFNESS)
+            own = _SPREAD.get(str(per), laws.AT_POINTS)
         else:
-            quantity = units.NUMBER if per in _QUANTITIES else units.ROTATIONAL_STIFFNESS
-        return None if value is None else _stiffness(value, quantity)
+            own = laws.TURNING_SPREAD if per in _SPREAD else laws.TURNING
+        return None if value is None else _stiffness(value, own)
 
     @property
     def acts_everywhere(self) -> bool:
         return self.between is not None
 
     @property
-    def stiffnesses(self) -> dict[str, Varying]:
+    def stiffnesses(self) -> dict[str, Stiffness]:
         values = {name: getattr(self, name) for name in ("ux", "uy", "uz", "rx", "ry", "rz")}
         return {name: value for name, value in values.items() if value}
 
@@ -92,7 +96,7 @@ class Spring(Placed):
 def _joint_stiffness(value: Any) -> JointStiffness:
     if str(value).lower() == RIGID or value == math.inf:
         return "rigid"
-    return _stiffness(value, units.LINE_STIFFNESS)
+    return _stiffness(value, laws.PER_LENGTH)
 
 
 _JointStiffness = Annotated[JointStiffness, PlainValidator(_joint_stiffness)]

@@ -36,9 +36,12 @@ def field_files(structure: Structure, cases: Mapping[str, CaseResults]) -> dict[
     return {"results.vtu": partial(write_vtu, pieces=pieces(structure, cases))}
 
 
-def pieces(structure: Structure, cases: Mapping[str, CaseResults]) -> list[Piece]:
+def pieces(structure: Structure, cases: Mapping[str, CaseResults | State]) -> list[Piece]:
     """The zones first, one piece each. With several cases, the arrays of all but `main` carry the name of theirs."""
-    states = {"" if name == MAIN or len(cases) == 1 else f" ({name})": case._state for name, case in cases.items()}
+    states = {
+        "" if name == MAIN or len(cases) == 1 else f" ({name})": case if isinstance(case, State) else case._state
+        for name, case in cases.items()
+    }
     return [
         *(_zone_piece(structure, zone, states) for zone in structure.zones),
         *(_member_piece(members, states) for members in structure.members),

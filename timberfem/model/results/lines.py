@@ -32,6 +32,7 @@ class Path:
     end: Floats
     points: Floats
     weights: Floats
+    borders: Floats  # points at both ends of each stretch, just within it
     singularity: str | None
 
 
@@ -50,12 +51,13 @@ def locate_path(structure: Structure, line: Straight, label: str) -> Path:
     ]
     if (cause := structure.singularity_at(np.concatenate(near))) is not None:
         structure.notes.warn(f"{label} passes {cause}, near which the stresses depend on the mesh")
-    return Path(start, end, points, (halves * _RULE.weights).ravel() * np.linalg.norm(end - start), cause)
+    borders = start + np.outer(path.cuts[:-1][path.inside, None] + halves * [1e-6, 2 - 1e-6], end - start)
+    return Path(start, end, points, (halves * _RULE.weights).ravel() * np.linalg.norm(end - start), borders, cause)
 
 
 def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
     places = np.linspace(0, 1, line.points)
-    points = np.concatenate([path.start + np.outer(places, path.end - path.start), path.points])
+    points = np.concatenate([path.start + np.outer(places, path.end - path.start), path.points, path.borders])
     columns: dict[tuple[str, ...], Floats] = {}
     found = np.zeros(len(points), dtype=bool)
     for sample in state.sample(points):
@@ -64,7 +66,10 @@ def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
         entries["utilisation"] = utilisations(state.check, sample.zone, sample.values)
         for key, values in flattened(entries).items():
             columns.setdefault(key, np.full((len(points), *values.shape[1:]), np.nan))[sample.rows] = values
-    shown, weights = np.flatnonzero(found[: line.points]), np.append(0 * places, path.weights)
+    shown, weights = (
+        np.flatnonzero(found[: line.points]),
+        np.concatenate([0 * places, path.weights, 0 * path.borders[:, 0]]),
+    )
     record: dict[str, Any] = {"distance": places[shown] * np.linalg.norm(path.end - path.start), "at": points[shown]}
     for (*groups, name), values in columns.items():
         known = ~np.isnan(values.reshape(len(points), -1)[:, 0])

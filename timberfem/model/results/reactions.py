@@ -15,9 +15,13 @@ _ROUND_OFF = 1e-15  # of the forces that drive a case
 _COUPLE = 1e-3  # of the loads times the model's size: a moment that a link must not take without a word
 
 
-def equilibrium(problem: Problem, loads: Floats, state: State, driving_force: float) -> dict[str, Any]:
+def equilibrium(
+    problem: Problem, loads: Floats, state: State, driving_force: float, least_size: float = 0
+) -> dict[str, Any]:
     """The entries `balance`, `reactions`, `ties` and `springs`. Moments count about the origin."""
     points, length = problem.structure.points, problem.structure.mesh.size
+    if problem.structure.large_rotations:
+        points = points + state.motions[:, :RX]
     per_length = np.where(np.arange(SLOTS) < RX, 1, 1 / length)
     loaded = np.flatnonzero(loads)
     external: list[tuple[Ints, Floats]] = [(loaded, loads[loaded])]
@@ -46,6 +50,9 @@ def equilibrium(problem: Problem, loads: Floats, state: State, driving_force: fl
     unbalanced = resultant(points, slots, forces, points[0]) + _rod_couples(problem, state)
     left = np.linalg.norm(sum(couples.values(), unbalanced * per_length))
     size = np.abs(forces) @ per_length[slots % SLOTS] / 2
+    size = max(size, least_size)
+    if problem.structure.large_rotations or problem.structure.interfaces:  # parts that stay linear know no second order
+        left = np.linalg.norm(sum(couples.values(), unbalanced)[:RX])
     if size < 1e-7 * driving_force:  # free shrinkage, say: the reactions themselves are round-off
         size = driving_force
     for label, couple in couples.items():

@@ -11,7 +11,7 @@ from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.tracing import trace
 from timberfem.model.building.directions import unit
 from timberfem.model.building.equations import factors_along
-from timberfem.model.building.rods import BOND_RULE, Embedded
+from timberfem.model.building.rods import BOND_RULE, Embedded, bond_modulus
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.connections import held_from_outside
 from timberfem.model.results.state import State
@@ -53,7 +53,7 @@ def rod_curves(state: State, rod: Embedded) -> RodCurves:
     start, end = means - taken @ (1 - place), means + taken @ place
     force = _joined(np.column_stack([start, (6 * means - start - end) / 4, end]))
     if rod.definition.bond:  # a bond that is all but rigid does not smooth the force by itself
-        windows = cells - _STIFF * np.sqrt(rod.definition.EA / rod.definition.bond)
+        windows = cells - _STIFF * np.sqrt(rod.definition.EA / bond_modulus(rod.definition))
         windows[borders] = 0
         if (stiff := windows > 0.1 * cells).any():
             ends = means[:, None] + np.outer(end - start, [-0.5, 0.5])

@@ -1,0 +1,141 @@
+"""The nonlinear laws of springs, joints and bond."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from timberfem.inputs import units
+from timberfem.inputs.definition import Input, Number
+
+_Positive = Annotated[Number, Field(gt=0)]
+_NotNegative = Annotated[Number, Field(ge=0)]
+
+# For each law, the keys that it needs and those that it may have.
+_KEYS = {
+    "tension_only": ({"stiffness"}, {"gap"}),
+    "compression_only": ({"stiffness"}, {"gap"}),
+    "gap": ({"stiffness", "gap"}, set()),
+    "multilinear": ({"points"}, {"unloading", "side", "gap", "opposite_stiffness", "unloading_stiffness"}),
+    "elastic_plastic": ({"stiffness", "capacity"}, {"hardening"}),
+    "crushing": ({"stiffness", "capacity"}, {"hardening", "side", "gap"}),
+    "brittle": ({"stiffness", "capacity"}, {"side", "gap", "opposite_stiffness"}),
+    "pinched": ({"points", "pinching"}, {"gap", "unloading_stiffness"}),
+}
+
+
+class LawUnits(NamedTuple):
+    stretch: units.Quantity
+    force: units.Quantity
+    stiffness: units.Quantity
+
+
+AT_POINTS = LawUnits(units.LENGTH, units.FORCE, units.STIFFNESS)
+PER_LENGTH = LawUnits(units.LENGTH, units.FORCE_PER_LENGTH, units.LINE_STIFFNESS)
+PER_AREA = LawUnits(units.LENGTH, units.STRESS, units.AREA_STIFFNESS)
+TURNING = LawUnits(units.ROTATION, units.MOMENT, units.ROTATIONAL_STIFFNESS)
+TURNING_SPREAD = LawUnits(units.ROTATION, units.NUMBER, units.NUMBER)
+
+
+class SpringLaw(Input):
+    """Stands wherever a stiffness does. Forces count per length or area if that stiffness would."""
+
+    law: Literal[
+        "tension_only", "compression_only", "gap", "multilinear", "elastic_plastic", "crushing", "brittle", "pinched"
+    ]
+    stiffness: _Positive | None = None
+    capacity: _Positive | None = Field(None, description="The force at which it yields, crushes or breaks.")
+    hardening: _NotNegative = Field(0.0, description="The stiffness beyond the capacity.")
+    points: tuple[tuple[Number, Number], ...] | None = Field(
+        None, description="Pairs of stretch and force, level after the last; or a result that has a `curve`."
+    )
+    unloading: Literal["elastic", "secant", "crushing", "plastic"] = Field(
+        "elastic", description="Along the curve; towards the origin; to zero, leaving a gap; or on to the other side."
+    )
+    side: Literal["both", "tension", "compression"] | None = Field(
+        None, description="Where it acts: by default on both sides, but crushing in compression."
+    )
+    gap: _NotNegative = Field(0.0, description="The play on each side before it acts.")
+    opposite_stiffness: _NotNegative = Field(0.0, description="On the side where the law does not act.")
+    unloading_stiffness: _Positive | None = Field(None, description="By default the curve's steepest slope.")
+    pinching: Annotated[Number, Field(ge=0, lt=1)] | None = Field(
+        None, description="The force while it slips back, as a share of the largest one so far."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _points_of_curve(cls, values: Any) -> Any:
+        if isinstance(values, Mapping) and "points" in values:
+            return {**values, "points": backbone_points(values["points"])}
+        return values
+
+    @model_validator(mode="after")
+    def _fits_its_law(self) -> Self:
+        needed, optional = _KEYS[self.law]
+        if missing := sorted(key for key in needed if not getattr(self, key) and getattr(self, key) != 0):
+            raise ValueError(f"the law {self.law!r} needs {' and '.join(missing)}")
+        if extra := sorted(self.model_fields_set - needed - optional - {"law"}):
+            raise ValueError(f"the law {self.law!r} takes no {extra[0]}, only {', '.join(sorted(needed | optional))}")
+        if self.stiffness is not None and self.hardening >= self.stiffness:
+            raise ValueError("hardening must be less than stiffness")
+        if self.opposite_stiffness and self.side in (None, "both"):
+            raise ValueError("opposite_stiffness needs side = 'tension' or 'compression'")
+        if self.points is not None:
+            self._check_points(self.points)
+        return self
+
+    def _check_points(self, points: tuple[tuple[float, float], ...]) -> None:
+        pieces = list(pairwise([(0.0, 0.0), *points]))
+        if any(b[0] <= a[0] or b[1] < 0 for a, b in pieces) or not any(force for _, force in points):
+            raise ValueError("points: stretches must rise from above 0, and forces be positive, whichever the side")
+        slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pieces]
+        if self.unloading_stiffness is not None and self.unloading_stiffness < max(slopes) * (1 - 1e-9):
+            raise ValueError(f"unloading_stiffness must be at least the curve's steepest slope, {max(slopes):.6g}")
+        if self.unloading == "plastic" and (
+            self.gap
+            or self.side not in (None, "both")
+            or self.unloading_stiffness
+            or max(slopes) > slopes[0] * (1 + 1e-3)
+        ):
+            raise ValueError(
+                "unloading = 'plastic' acts on both sides from the start, and its first slope must be the steepest. "
+                "Otherwise use 'crushing', or the law 'pinched'"
+            )
+        secants = [force / stretch for stretch, force in points]
+        if self.unloading == "secant" and any(b > a * (1 + 1e-9) for a, b in pairwise(secants)):
+            raise ValueError("unloading = 'secant' needs a curve whose force over stretch never rises")
+
+
+def backbone_points(value: Any) -> Any:
+    """Pairs of stretch and force without the origin. Of a detail's results, its `curve` up to the first reversal."""
+    if isinstance(value, Mapping):
+        curve = value.get("curve", value)
+        if not isinstance(curve, Mapping) or not {"slip", "force"} <= set(curve):
+            raise ValueError("points: must be pairs of stretch and force, or a result whose curve has slip and force")
+        pairs = [(abs(slip), abs(force)) for slip, force in zip(curve["slip"], curve["force"], strict=True)]
+        value = pairs[: next((i + 1 for i, (a, b) in enumerate(pairwise(pairs)) if b[0] < a[0]), len(pairs))]
+    value = value.tolist() if hasattr(value, "tolist") else value
+    starts_at_origin = isinstance(value, list | tuple) and value and value[0] in ([0, 0], (0, 0))
+    return value[1:] if starts_at_origin else value
+
+
+def is_law(value: Any) -> bool:
+    return isinstance(value, SpringLaw) or (isinstance(value, Mapping) and "formula" not in value)
+
+
+def read_law(value: Any, own: LawUnits) -> SpringLaw:
+    """A law whose values may carry the units of the place where it stands."""
+    if isinstance(value, SpringLaw):
+        return value
+    stiffnesses = ("stiffness", "hardening", "opposite_stiffness", "unloading_stiffness")
+    values = dict(value)
+    for key, quantity in (
+        {"capacity": own.force, "gap": own.stretch} | dict.fromkeys(stiffnesses, own.stiffness)
+    ).items():
+        if isinstance(values.get(key), str):
+            values[key] = quantity.parse(values[key])
+    points = values.get("points")
+    if isinstance(points, list | tuple) and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in points):
+        values["points"] = [(own.stretch.parse(stretch), own.force.parse(force)) for stretch, force in points]
+    return SpringLaw.model_validate(values)

@@ -1,0 +1,256 @@
+"""The steps of a nonlinear case: their history, their files, and the full results of any one."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from timberfem.arrays import Floats, Ints
+from timberfem.elements.block import RX, RZ, SLOTS
+from timberfem.errors import InputError, SolutionError
+from timberfem.fem.assembly import Configuration
+from timberfem.model.building.makeups import flattened
+from timberfem.model.building.problem import Problem
+from timberfem.model.results.cases import CaseResults, Requests
+from timberfem.model.results.fields import pieces
+from timberfem.model.results.members import member_entries
+from timberfem.model.results.probes import Site
+from timberfem.model.results.reactions import equilibrium
+from timberfem.model.results.state import State
+from timberfem.model.results.summary import case_rows
+from timberfem.output.files import Content
+from timberfem.output.records import Record
+from timberfem.output.series import series_files
+from timberfem.output.tables import csv_text
+from timberfem.output.text import figure, section, table
+from timberfem.output.vtu import Piece
+from timberfem.solvers.newton import Newton, Point
+
+_FRAMES = 200  # of a series for ParaView, at most, besides the turning points
+_UNITS = {
+    "force": "N",
+    "moment": "Nmm",
+    "u": "mm",
+    "rotation": "rad",
+    "work": "Nmm",
+    "stored": "Nmm",
+    "dissipated": "Nmm",
+}
+
+
+class SteppedResults(CaseResults):
+    """The last step of a nonlinear case, with its `history`."""
+
+    def __init__(self, followed: "Followed", entries: Mapping[str, Any]) -> None:
+        self._followed = followed
+        state, own = followed.solved(followed.steps)
+        super().__init__(state, followed.requests, own | dict(entries))
+
+    def step(self, number: int) -> CaseResults:
+        """The full results of one step, counted as in the history: 0 is the unloaded state, and -1 the last."""
+        if not -len(self._followed.points) <= number < len(self._followed.points):
+            raise InputError(f"there is no step {number}; they run from 0 to {self._followed.steps}")
+        state, entries = self._followed.solved(number)
+        return CaseResults(state, self._followed.requests, entries)
+
+
+class Followed:
+    """The points that one case has passed, from the unloaded one on."""
+
+    def __init__(
+        self,
+        name: str,
+        problem: Problem,
+        newton: Newton,
+        requests: Requests,
+        cases: Sequence[str],
+        constant: Floats,
+        direction: Floats | None,
+    ) -> None:
+        self.name, self.problem, self.newton, self.requests = name, problem, newton, requests
+        self._cases, self._constant, self._direction = cases, constant, direction
+        self.points, self.legs, self.reason = [newton.rest()], [0], ""
+
+    @property
+    def steps(self) -> int:
+        return len(self.points) - 1
+
+    def add(self, leg: int, point: Point) -> None:
+        self.points.append(point)
+        self.legs.append(leg)
+
+    def where(self, step: int = -1) -> str:
+        factors = self.points[step].factors
+        if self._direction is None or (not self.legs[step] and self._constant.any()):
+            return "factors " + ", ".join(
+                f"{case} = {factor:.5g}" for case, factor in zip(self._cases, factors, strict=True)
+            )
+        return f"factor {self._factor(factors):.5g}"
+
+    def results(self) -> SteppedResults:
+        return SteppedResults(self, {"complete": not self.reason, "steps": self.steps, "history": self.history})
+
+    def state(self, step: int) -> State:
+        point = self.points[step]
+        actions = self.newton.actions(point.factors)
+        configuration = Configuration(point.displacement, actions.free_strains, point.states, actions.member_forces)
+        multipliers = self.problem.constraints.multipliers(point.lacking)
+        return State(self.problem.structure, configuration, multipliers, self.problem.checks.get(self.name))
+
+    def solved(self, step: int) -> tuple[State, dict[str, Any]]:
+        point, state = self.points[step], self.state(step)
+        entries = equilibrium(
+            self.problem, point.factors @ self.newton.forces, state, point.scale, least_size=point.scale
+        )
+        if not entries["balance"] < 1e-3:
+            raise SolutionError(
+                f"in the case {self.name!r}, loads and reactions are out of balance by {entries['balance']:.1e}"
+            )
+        return state, entries
+
+    @cached_property
+    def history(self) -> dict[str, Any]:
+        """Arrays over the steps. Moments count about the origin."""
+        factors = np.array([point.factors for point in self.points])
+        history: dict[str, Any] = {"part": self.legs}
+        if self._direction is not None:
+            history["factor"] = np.where(np.array(self.legs) > 0, self._factor(factors), 0)
+        if self._direction is None or self._constant.any():
+            history["factors"] = dict(zip(self._cases, factors.T, strict=True))
+        motions = np.array([point.displacement for point in self.points])
+        lacking = np.array([point.lacking for point in self.points])
+        history |= self._energies(factors, motions, lacking) | self._resultants(motions, lacking)
+        return history | {"probes": {name: self._probe(site, motions) for name, site in self.requests.probes.items()}}
+
+    def _factor(self, factors: Floats) -> Floats:
+        assert self._direction is not None
+        return (factors - self._constant) @ self._direction / (self._direction @ self._direction)
+
+    def _energies(self, factors: Floats, motions: Floats, lacking: Floats) -> dict[str, Floats]:
+        """The work of loads and reactions, by the trapezoidal rule; and what the elements have stored and lost."""
+        system, outer = self.newton.system, factors @ self.newton.forces + lacking
+        work = np.append(0, np.cumsum(((outer[1:] + outer[:-1]) * np.diff(motions, axis=0)).sum(axis=1) / 2))
+        if any(
+            case.free_strains for case, used in zip(self.newton.cases, np.abs(factors).sum(axis=0), strict=True) if used
+        ):
+            return {"work": work}  # swelling does work of its own
+        energies = np.zeros((len(motions), 2))
+        energies[:, 0] = ((system.linear @ motions.T).T * motions).sum(axis=1) / 2
+        for row, point in zip(energies[1:], self.points[1:], strict=True):
+            configuration = Configuration(point.displacement, {}, point.states)
+            for block in system.blocks:
+                row += block.energies(configuration.trial(block))  # type: ignore[attr-defined]
+            for interface in system.interfaces:
+                row += interface.energies(point.displacement, point.states[interface])
+        return {"work": work, "stored": energies[:, 0], "dissipated": energies[:, 1]}
+
+    def _resultants(self, motions: Floats, lacking: Floats) -> dict[str, dict[str, Any]]:
+        problem, structure = self.problem, self.problem.structure
+        multipliers = problem.constraints.multipliers(lacking.T).T
+        totals: dict[str, dict[str, Floats]] = {"reactions": {}, "ties": {}, "springs": {}}
+
+        def count(kind: str, name: str, slots: Ints, forces: Floats) -> None:
+            vectors = np.eye(SLOTS)[slots % SLOTS] * forces[..., None]
+            arms = structure.points[slots // SLOTS]
+            if structure.large_rotations:
+                arms = arms + motions.reshape(len(motions), -1, SLOTS)[:, slots // SLOTS, :RX]
+            vectors[..., RX:] += np.cross(arms, vectors[..., :RX])
+            totals[kind][name] = totals[kind].get(name, 0) + vectors.sum(axis=1)
+
+        def of_equations(index: int) -> tuple[Ints, Floats]:
+            equations = problem.constraints.sets[index]
+            forces = equations.coefficients * multipliers[:, problem.constraints.rows(index), None]
+            return equations.slots.ravel(), forces.reshape(len(motions), -1)
+
+        for restraint in problem.restraints:
+            count("reactions", restraint.name, *of_equations(restraint.index))
+        for kind, links in (("ties", problem.ties), ("springs", problem.springs)):
+            for link in links:
+                parts = [] if link.equations is None else [of_equations(link.equations)]
+                for block in (bed.block for bed in link.beds):
+                    states = [point.states.get(block) for point in self.points]
+                    parts.append((block.slots.ravel(), -block.force_history(motions, states).reshape(len(motions), -1)))
+                for slots, forces in parts:
+                    first = slice(None) if link.first is None else np.isin(slots // SLOTS, link.first)
+                    count(kind, link.name, slots[first], forces[:, first])
+                    if link.first is None:
+                        count("reactions", link.name, slots, forces)
+        return {
+            kind: {name: {"force": total[:, :RX], "moment": total[:, RX:]} for name, total in named.items()}
+            for kind, named in totals.items()
+            if named
+        }
+
+    def _probe(self, site: Site, motions: Floats) -> dict[str, Floats]:
+        nodal, structure = motions.reshape(len(motions), -1, SLOTS), self.problem.structure
+        rotates: Any
+        if site.node is not None:
+            own, rotates = nodal[:, site.node], structure.has(np.array(site.node), RZ)
+        elif site.sides:
+            own, rotates = (
+                site.sides[0].functions @ nodal[:, site.sides[0].nodes],
+                structure.has(site.sides[0].nodes, RZ).all(),
+            )
+        else:
+            members, row, place = site.members[0]
+            if abs(place - round(place)) > 1e-9:
+                entries = [member_entries(self.state(step), members, row, place) for step in range(len(motions))]
+                return {
+                    key: np.array([entry[key] for entry in entries]) for key in ("u", "rotation") if key in entries[0]
+                }
+            node = members.block.nodes[row, round(place)]
+            own, rotates = nodal[:, node], structure.has(node, RZ)
+        return {"u": own[:, :RX]} | ({"rotation": own[:, RX:]} if rotates else {})
+
+
+def history_files(cases: Mapping[str, Followed]) -> dict[str, Content]:
+    """A CSV file for each case, and one series over the steps in which a case that has ended stands still."""
+    files: dict[str, Content] = {}
+    for number, followed in enumerate(cases.values(), 1):
+        files["history.csv" if len(cases) == 1 else f"history-{number}.csv"] = csv_text(_columns(followed))
+    longest = max(followed.steps for followed in cases.values())
+    turns = [step for followed in cases.values() for step in np.flatnonzero(np.diff(followed.legs)).tolist()]
+    frames = sorted({*range(0, longest, -(-longest // _FRAMES) or 1), *turns, longest})
+    return files | series_files(frames, partial(_pieces, cases, frames))
+
+
+def _pieces(cases: Mapping[str, Followed], frames: Sequence[int], frame: int) -> list[Piece]:
+    states = {name: followed.state(min(frames[frame], followed.steps)) for name, followed in cases.items()}
+    return pieces(next(iter(states.values())).structure, states)
+
+
+def _columns(followed: Followed) -> dict[str, Sequence[Any]]:
+    plane = followed.problem.structure.dimension == 2
+    history = dict(followed.history)
+    columns: dict[str, Sequence[Any]] = {"step": range(followed.steps + 1), "part": history.pop("part")}
+    for path, values in flattened(history).items():
+        name, unit = ".".join(path), f" [{_UNITS[path[-1]]}]" if path[-1] in _UNITS and path[0] != "factors" else ""
+        if values.ndim == 1:
+            columns[name + unit] = values.tolist()
+        else:
+            axes = ((2,) if path[-1] in ("moment", "rotation") else (0, 1)) if plane else (0, 1, 2)
+            columns |= {f"{name}.{'xyz'[axis]}{unit}": (values[:, axis] + 0.0).tolist() for axis in axes}
+    return columns
+
+
+def history_text(results: Record) -> list[str]:
+    lines = []
+    for name, case in results.cases.items():
+        history, rows = case.history, []
+        if "factor" in history:
+            ends = history.factor[-1], max(history.factor), min(history.factor)
+            rows.append(("history", "factor at the end, max, min", ", ".join(map(figure, ends))))
+        energies = [key for key in ("work", "stored", "dissipated") if key in history]
+        rows.append(
+            ("energy", ", ".join(energies), ", ".join(figure(history[key][-1] / 1e3) for key in energies) + " J")
+        )
+        ending = (
+            f"after {case.steps} steps"
+            if case.complete
+            else f"INCOMPLETE, at step {case.steps}, the last that converged"
+        )
+        lines += section(
+            f"Case {name} ({ending}; out of balance: {case.balance:.0e})", table([*rows, *case_rows(case)])
+        )
+    return lines

@@ -1,0 +1,195 @@
+"""Newton's method with a line search, for one step of a nonlinear analysis (Crisfield 1991, ch. 9)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from timberfem.arrays import Floats
+from timberfem.elements.block import RX, SLOTS, Block
+from timberfem.fem.assembly import Configuration, assemble_forces
+from timberfem.solvers.linear import Actions
+from timberfem.solvers.tangent import Factorised, Linearisation, Singular, TangentSystem
+
+_ITERATIONS = 40
+_SLOPE = 0.6  # a line search ends when the potential's slope has fallen to this share
+_RUNAWAY = 100  # times the model's size: a displacement that no solution has
+
+
+class Diverged(Exception):
+    """A step has failed. The message says how; `node` is where most is left unbalanced."""
+
+    def __init__(self, reason: str, node: int | None = None) -> None:
+        super().__init__(reason)
+        self.node = node
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A state of equilibrium."""
+
+    factors: Floats  # on the load cases
+    displacement: Floats
+    states: Mapping[Any, Floats]
+    lacking: Floats  # the forces that the constraints supply to the slots
+    scale: float = 0.0  # of the largest forces so far
+    iterations: int = 0
+    stable: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """The factors may change along a direction, by what `rule` gives for a displacement, a correction at constant
+    factors, and the displacement per unit of change."""
+
+    direction: Floats
+    rule: Callable[[Floats, Floats, Floats], float]
+
+
+@dataclass(frozen=True, eq=False)
+class _Iterate:
+    factors: Floats
+    displacement: Floats
+    at: Linearisation
+    lacking: Floats
+    residual: Floats  # on the unknowns
+    size: float
+
+
+class Newton:
+    """Finds equilibrium under any factors on some load cases."""
+
+    def __init__(self, system: TangentSystem, cases: Sequence[Actions], length: float, tolerance: float) -> None:
+        self.system, self.cases, self.length, self._tolerance = system, cases, length, tolerance
+        rest = np.zeros(system.size)
+        swelling = [
+            assemble_forces(system.linear_blocks, Configuration(rest, case.free_strains)) if case.free_strains else rest
+            for case in cases
+        ]
+        self.forces = np.array([case.forces for case in cases])
+        self.loads = self.forces - np.array(swelling)
+        self.imposed = np.array([system.constraints.displacement(case.imposed) for case in cases])
+        self._strained = any(block in case.free_strains for case in cases for block in system.blocks)
+        self._weights = np.where(np.arange(system.size) % SLOTS < RX, 1, 10 / length)
+        self._own_weights = self._weights[system.numbering.slots]
+        self.moving = np.arange(system.size) % SLOTS < RX  # the slots of translations
+        for interface in system.interfaces:
+            self.moving[interface.multipliers] = False
+
+    def rest(self) -> Point:
+        return Point(np.zeros(len(self.cases)), np.zeros(self.system.size), {}, np.zeros(self.system.size))
+
+    def actions(self, factors: Floats) -> Actions:
+        return reduce(add, (case * float(factor) for case, factor in zip(self.cases, factors, strict=True)))
+
+    def rate(self, start: Point, direction: Floats) -> Floats:
+        """The displacement per unit of a change of factors, by the tangent at a point. There, laws are elastic."""
+        at = self._iterate(start, start.factors, start.displacement).at
+        return self._rate(at, self._factorise(at), direction)
+
+    def solve(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None = None) -> Point:
+        """From a guess that meets the constraints. States are taken from `start` throughout: a failure leaves none."""
+        now = self._iterate(start, factors, displacement)
+        sizes, definite, steered = [now.size], start.stable, steering is None
+        for iteration in range(_ITERATIONS):
+            scale = self._scale(start, now)
+            round_off = 2e-15 * _norm(self.system.diagonal * now.displacement * self._weights)
+            if steered and now.size <= self._tolerance * scale + round_off:
+                return Point(now.factors, now.displacement, now.at.states, now.lacking, scale, iteration, definite)
+            if (
+                not np.abs(now.displacement[self.moving]).max(initial=0) < _RUNAWAY * self.length
+                or not now.size < np.inf
+            ):
+                raise Diverged("the displacement grows without bound", self._worst(now.displacement * self.moving))
+            factorised = self._factorise(now.at)
+            correction, definite = factorised.solve(now.residual), factorised.definite
+            motion = self.system.numbering.expand(correction)
+            if steering is not None:
+                rate = self._rate(now.at, factorised, steering.direction)
+                change = steering.rule(now.displacement, motion, rate)
+                allowed = max(sizes[-4:]) if iteration > 1 else np.inf
+                now, steered = self._backtrack(start, now, change * steering.direction, motion + change * rate, allowed)
+            elif self.system.interfaces:
+                now = self._backtrack(start, now, 0 * factors, motion, max(sizes[-4:]) if iteration > 1 else np.inf)[0]
+            else:
+                now = self._line_search(start, now, correction, motion)
+            sizes.append(now.size)
+        unbalanced = self.system.numbering.expand(now.residual * self._own_weights)
+        raise Diverged(f"{_ITERATIONS} iterations found no equilibrium", self._worst(unbalanced))
+
+    def _iterate(self, start: Point, factors: Floats, displacement: Floats) -> _Iterate:
+        strains: Mapping[Block, Floats] = self.actions(factors).free_strains if self._strained else {}
+        with np.errstate(all="ignore"):
+            at = self.system.linearise(displacement, strains, start.states)
+        lacking = at.forces - factors @ self.loads
+        residual = -self.system.numbering.reduce(lacking)
+        size = _norm(residual * self._own_weights)
+        return _Iterate(factors, displacement, at, lacking, residual, size if size < np.inf else np.inf)
+
+    def _scale(self, start: Point, now: _Iterate) -> float:
+        """The loads and reactions; and the nonlinear blocks' own forces, in case those balance each other."""
+        outer = _norm(now.at.forces * self._weights), _norm(now.factors @ self.loads * self._weights)
+        inner = [1e-3 * _norm(part.forces * self._weights[slots]) for slots, part in now.at.parts if self._strained]
+        return max(start.scale, *outer, *inner)
+
+    def _factorise(self, at: Linearisation) -> Factorised:
+        try:
+            return self.system.factorise(at)
+        except Singular:
+            raise Diverged("a part of the model is held by nothing") from None
+
+    def _rate(self, at: Linearisation, factorised: Factorised, direction: Floats) -> Floats:
+        imposed, forces = direction @ self.imposed, direction @ self.loads
+        if imposed.any():
+            forces = forces - self.system.times(at, imposed)
+        return imposed + self.system.numbering.expand(factorised.solve(self.system.numbering.reduce(forces)))
+
+    def _line_search(self, start: Point, now: _Iterate, correction: Floats, motion: Floats) -> _Iterate:
+        """Each step minimises a potential. Go downhill until its slope along the correction has mostly gone.
+
+        Across a gap or a plateau the right length may be a billionth of Newton's, so the bracket is halved in its
+        logarithm while its ends lie decades apart.
+        """
+        first = float(correction @ now.residual)
+        sense, first = (1.0, first) if first >= 0 else (-1.0, -first)
+        low, high, share = (0.0, first), None, 1.0
+        for _ in range(30):
+            trial = self._iterate(start, now.factors, now.displacement + sense * share * motion)
+            slope = sense * float(correction @ trial.residual) if trial.size < np.inf else -np.inf
+            if abs(slope) <= _SLOPE * first or (slope > 0 and high is None and (sense > 0 or share >= 64)):
+                break
+            low, high = ((share, slope), high) if slope > 0 else (low, (share, slope))
+            if high is None:
+                share *= 4
+                continue
+            secant = low[0] + (high[0] - low[0]) * low[1] / (low[1] - high[1])
+            if not low[0]:
+                share = min(secant or 1e-3 * high[0], 0.9 * high[0])
+            elif high[0] > 4 * low[0]:
+                share = max(secant, (low[0] * high[0]) ** 0.5)
+            else:
+                share = float(np.clip(secant, 0.8 * low[0] + 0.2 * high[0], 0.2 * low[0] + 0.8 * high[0]))
+        return trial
+
+    def _backtrack(
+        self, start: Point, now: _Iterate, change: Floats, motion: Floats, allowed: float
+    ) -> tuple[_Iterate, bool]:
+        """Without a potential: shorten the step until the residual is below a recent one. Also says if it was whole."""
+        trials = []
+        for share in (1, 0.5, 0.25, 0.1, 0.03):
+            trials.append(self._iterate(start, now.factors + share * change, now.displacement + share * motion))
+            if trials[-1].size < allowed:
+                break
+        best = min(trials, key=lambda trial: trial.size)
+        return best, best is trials[0]
+
+    @staticmethod
+    def _worst(values: Floats) -> int:
+        return int(np.abs(np.nan_to_num(values)).argmax()) // SLOTS
+
+
+def _norm(values: Floats) -> float:
+    return float(np.sqrt(np.vdot(values, values)))
