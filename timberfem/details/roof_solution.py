@@ -21,7 +21,7 @@ from timberfem.model.parts.probes import Probe
 from timberfem.model.results.results import Results
 
 ROWS = (6, 12, 24, 48, 96)  # cells over the depth, level by level
-_GAIN = 2.3  # halving the cells gains 4 on fine meshes, and less on the first ones
+_GAIN = 2.2  # halving the cells gains 4 on fine meshes, and less on the first ones
 _ROD_GAIN = 1.3
 # Below these shares of the largest of its kind, a result's error counts against that share. For sigma_90 it is a share
 # of the largest bending stress: about a quarter of f_t90 in a fully used beam.
