@@ -6,6 +6,8 @@ Flags arrive as text and go to the same definition that checks Python arguments 
 import inspect
 import tomllib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from json import loads
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from cyclopts import Group, Parameter
@@ -98,9 +100,15 @@ def _enter(values: dict[str, Any], definition: type[Input], path: tuple[str, ...
     elif text.startswith("--"):
         raise InputError(f"{name}: the flag has no value before {text}")
     elif text.lstrip().startswith(("[", "{")) or text in ("true", "false"):
-        try:
-            values[name] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            raise InputError(f"{name}: {text!r} is not a list or table as TOML writes them") from None
+        values[name] = _structured(name, text)
     else:
         values[name] = next((choice for choice in _choices(field.annotation) if str(choice) == text), text)
+
+
+def _structured(name: str, text: str) -> Any:
+    """A list, table or truth value, written as in TOML or in JSON."""
+    with suppress(ValueError):
+        return tomllib.loads(f"value = {text}")["value"]
+    with suppress(ValueError):
+        return loads(text)
+    raise InputError(f"{name}: {text!r} is not a list or table as TOML writes them")
