@@ -21,6 +21,7 @@ from timberfem.version import __version__
 if TYPE_CHECKING:
     from timberfem import design, details
     from timberfem.materials.material import Material
+    from timberfem.materials.plasticity_input import Plasticity
     from timberfem.meshes.mesh import Mesh
     from timberfem.meshes.readers import read_mesh
     from timberfem.model.model import Model, read_model
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "materials.material": ("Material",),
+    "materials.plasticity_input": ("Plasticity",),
     "meshes.mesh": ("Mesh",),
     "meshes.readers": ("read_mesh",),
     "model.model": ("Model", "read_model"),
@@ -90,6 +92,7 @@ __all__ = [
     "NonlinearAnalysis",
     "PlaneStrain",
     "PlaneStress",
+    "Plasticity",
     "Probe",
     "RangeWarning",
     "Reinforcement",

@@ -5,7 +5,7 @@ A slot that no block uses has no unknown.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -94,3 +94,9 @@ class Interface(Protocol):
 def is_linear(block: Block) -> bool:
     """Whether its tangent never changes. Any other block also has `energies(trial)`, like an interface."""
     return isinstance(getattr(block, "law", None), Elastic)
+
+
+def integrated_energies(law: Any, strain: Floats, trial: Trial, weights: Floats) -> tuple[float, float]:
+    """The energies that a nonlinear law has stored and lost, summed over the points of some elements."""
+    stored, lost = law.energies(strain, trial.state)
+    return float(np.vdot(stored, weights)), float(np.vdot(lost, weights))

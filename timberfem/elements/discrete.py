@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.block import RX, Response, Trial, slots_of
+from timberfem.elements.block import RX, Response, Trial, integrated_energies, slots_of
 from timberfem.materials.laws import Law, LawResponse
 
 
@@ -48,8 +48,7 @@ class DiscreteBlock:
 
     def energies(self, trial: Trial) -> tuple[float, float]:
         """What a nonlinear law has stored and lost, in a committed state."""
-        stored, lost = self.law.energies(self._strains(trial), trial.state)  # type: ignore[attr-defined]
-        return float(np.vdot(stored, self.weights)), float(np.vdot(lost, self.weights))
+        return integrated_energies(self.law, self._strains(trial), trial, self.weights)
 
     def closed_tangent(self) -> Floats:
         """The tangent of springs whose gaps are closed."""

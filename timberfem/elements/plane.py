@@ -1,13 +1,14 @@
 """Plane stress and plane strain on triangles and quadrilaterals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements import plane_kernels as kernels
-from timberfem.elements.block import UX, UY, Response, Rows, Trial, slots_of
+from timberfem.elements.block import UX, UY, Response, Rows, Trial, integrated_energies, slots_of
 from timberfem.elements.grain import Grain, StraightGrain
+from timberfem.elements.inner_modes import with_modes
 from timberfem.materials.laws import Law, LawResponse
 from timberfem.materials.rotation import plane_strain_rotation
 from timberfem.meshes.cell_types import CellType
@@ -78,6 +79,11 @@ class PlaneBlock:
         strain = self._strained(trial)[1]
         return strain, self._law_response(trial, strain).stress
 
+    def energies(self, trial: Trial) -> tuple[float, float]:
+        """What a law that yields has stored and lost, in a committed state."""
+        cells, strain = self._strained(trial)
+        return integrated_energies(self.law, strain, trial, cells.volumes)
+
     def mass(self, rows: Rows, per_area: float) -> Floats:
         """The consistent mass [cell, slot, slot], for a mass per area in t/mm²."""
         rule = gauss_rule(self.cell_type.shape, 2 * self.cell_type.order)
@@ -102,22 +108,18 @@ class PlaneBlock:
         to_grain = plane_strain_rotation(directions)
         # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
         displacement = trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1])
+        cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
+        strain = cells.strains(displacement)
         if self.cell_type.name != "quad":
-            cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
-            return cells, cells.strains(displacement)
-        cells = _Cells(self._with_modes(gradients, areas), areas * self.thickness, to_grain, self.components)
-        displacement = np.concatenate([displacement, np.zeros((len(displacement), 4))], axis=1)
-        response = self._law_response(trial, cells.strains(displacement))
-        if response.stress.any():  # the modes take the amplitudes at which no force acts on them
-            forces, stiffness = cells.forces(response.stress), cells.stiffness(response.tangent)
-            displacement[:, 8:] = -np.linalg.solve(stiffness[:, 8:, 8:], forces[:, 8:, None])[:, :, 0]
-        return cells, cells.strains(displacement)
+            return cells, strain
+        modes = replace(cells, gradients=self._mode_gradients(gradients, areas))
+        both = replace(cells, gradients=np.concatenate([gradients, modes.gradients], axis=3))
+        return both, with_modes(modes, strain, self.law, trial)
 
-    def _with_modes(self, gradients: Floats, areas: Floats) -> Floats:
-        """Append the gradients of 1 - xi² and 1 - eta², with the centre's Jacobian and scaled by its determinant."""
+    def _mode_gradients(self, gradients: Floats, areas: Floats) -> Floats:
+        """The gradients of 1 - xi² and 1 - eta², with the centre's Jacobian and scaled by its determinant."""
         centre = np.einsum("cp,cpxn->cxn", areas, gradients) @ self.cell_type.reference_nodes / 4  # det J times grad xi
-        modes = -2 * self.rule.points[:, None, :] * centre[:, None] / areas[:, :, None, None]
-        return np.concatenate([gradients, modes], axis=3)
+        return np.ascontiguousarray(-2 * self.rule.points[:, None, :] * centre[:, None] / areas[:, :, None, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +133,7 @@ class _Cells:
 
     def strains(self, displacement: Floats) -> Floats:
         strains: Floats = np.empty((*self.volumes.shape, 3))
-        kernels.small_strains(self.gradients, displacement, strains)
+        kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), strains)
         strains = _transform(strains, self.to_grain.swapaxes(2, 3))
         return strains if self.components == 3 else np.pad(strains, ((0, 0), (0, 0), (0, 1)))
 

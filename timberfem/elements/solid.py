@@ -7,7 +7,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements import solid_kernels as kernels
-from timberfem.elements.block import UX, UY, UZ, Response, Rows, Trial, slots_of
+from timberfem.elements.block import UX, UY, UZ, Response, Rows, Trial, integrated_energies, slots_of
+from timberfem.elements.inner_modes import with_modes
 from timberfem.materials.laws import Law, LawResponse
 from timberfem.materials.rotation import solid_strain_rotation
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
@@ -82,6 +83,11 @@ class SolidBlock:
         strain = self._strained(trial)[1]
         return strain, self._law_response(trial, strain).stress
 
+    def energies(self, trial: Trial) -> tuple[float, float]:
+        """What a law that yields has stored and lost, in a committed state."""
+        cells, strain = self._strained(trial)
+        return integrated_energies(self.law, strain, trial, cells.volumes)
+
     def mass(self, rows: Rows, density: float) -> Floats:
         """The consistent mass [element, slot, slot], for a density in t/mm³."""
         rule = gauss_rule(self.cell_type.shape, 2 * self.cell_type.order)
@@ -115,10 +121,7 @@ class SolidBlock:
         if self.cell_type.name != "hexahedron":
             return cells, strain
         modes = replace(cells, gradients=self._mode_gradients(trial.rows, cells.volumes))
-        response = self._law_response(trial, strain)
-        if response.stress.any():  # the modes take the amplitudes at which no force acts on them
-            forces, stiffness = modes.forces(response.stress), modes.stiffness(response.tangent)
-            strain = strain - modes.strains(np.linalg.solve(stiffness, forces[:, :, None])[:, :, 0])
+        strain = with_modes(modes, strain, self.law, trial)
         return replace(cells, gradients=np.concatenate([cells.gradients, modes.gradients], axis=3)), strain
 
     def _mode_gradients(self, rows: Rows, volumes: Floats) -> Floats:

@@ -14,7 +14,7 @@ class Constants:
     def __init__(self, material: Material, name: str, notes: Notes) -> None:
         self._lookup = lookup_of(material)
         self._notes = notes
-        self.name = name
+        self.name, self.plasticity = name, material.plasticity
         self.grade: Grade | None = self._lookup.grade
         self.isotropic = self._lookup.isotropic
         self.product: Product | None = self.grade.product if self.grade else material.product

@@ -94,6 +94,11 @@ class Layup:
         check_stiffness(stiffness)
         return stiffness
 
+    @property
+    def membrane_moduli(self) -> Floats:
+        """[layer, 3, 3]: each layer's own law in plane stress, in its grain axes."""
+        return self._moduli * np.array([1, 1, self._factors[0]])
+
     @cached_property
     def symmetric(self) -> bool:
         """Whether the section is the same seen from its other side, where angles count the other way round."""

@@ -10,6 +10,7 @@ from timberfem.inputs.definition import Fraction, Input, Measured, Number, Posit
 from timberfem.materials import admissibility
 from timberfem.materials.grades import find_grade
 from timberfem.materials.lookup import Lookup
+from timberfem.materials.plasticity_input import Plasticity
 from timberfem.materials.properties import PRODUCTS, PROPERTIES, Product
 
 
@@ -90,6 +91,8 @@ class Material(Input):
     shrinkage_90: CrossShrinkage | None = Field(
         None, description="Strain across the grain per point of moisture, or a pair; for softwood 0.0025, or '0.25 %'."
     )
+
+    plasticity: Plasticity | None = Field(None, description="How it yields, in a nonlinear analysis.")
 
     @model_validator(mode="before")
     @classmethod

@@ -12,13 +12,13 @@ from timberfem.errors import InputError
 from timberfem.materials import layups
 from timberfem.materials.constants import Constants
 from timberfem.materials.elasticity import plane_strain_stiffness, plane_stress_stiffness, solid_stiffness
-from timberfem.materials.laws import Elastic
 from timberfem.materials.mixtures import RodFamily
 from timberfem.model.building.directions import direction_field, triads, vector_field
 from timberfem.model.building.laminates import LayeredPlane
 from timberfem.model.building.makeups import Makeup, Uniform, WithRods
 from timberfem.model.building.sections import assign_cells, by_type, section_name, zone_cells
 from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.yielding import Yielding, YieldingLayers
 from timberfem.model.building.zones import Zone
 from timberfem.model.parts.directions import Curved
 from timberfem.model.parts.loads import Load
@@ -59,12 +59,11 @@ def add_solid_sections(
         with blame(f"sections[{number}]"):
             constants = materials[section.material]
             makeup = Uniform(constants, solid_stiffness(constants), 1.0, rolls=section.across is not None)
+            makeup = Yielding(makeup) if constants.plasticity else makeup
             axes = _solid_axes(structure, section, name, constants)
             parts = list(by_type(structure.volumes, cells))
             blocks = [
-                SolidBlock(
-                    structure.mesh.points, kind, structure.mesh.cells[kind.name][rows], Elastic(makeup.stiffness), axes
-                )
+                SolidBlock(structure.mesh.points, kind, structure.mesh.cells[kind.name][rows], makeup.law, axes)
                 for kind, _, rows in parts
             ]
             region = Region(
@@ -119,9 +118,9 @@ def _add_plane_zone(
         zero = 0 * cosine
         return np.stack([cosine, sine, zero, -sine, cosine, zero, zero, zero, zero + 1], -1).reshape(*zero.shape, 3, 3)
 
-    parts, law = list(by_type(structure.topology, cells)), Elastic(makeup.stiffness)
+    parts, law = list(by_type(structure.topology, cells)), makeup.law
     blocks = [
-        PlaneBlock(mesh.points, kind, mesh.cells[kind.name][rows], makeup.thickness, law, len(law.stiffness), grain)
+        PlaneBlock(mesh.points, kind, mesh.cells[kind.name][rows], makeup.thickness, law, len(makeup.stiffness), grain)
         for kind, _, rows in parts
     ]
     region = Region(mesh, structure.topology, blocks, [own for _, own, _ in parts], axes, makeup.constituents)
@@ -132,7 +131,8 @@ def _add_plane_zone(
 
 def _plane_makeup(section: PlaneSection, materials: Mapping[str, Constants]) -> Makeup:
     if section.layers:
-        return LayeredPlane(layup_of(section, materials))
+        layup = layup_of(section, materials)
+        return (YieldingLayers if any(layer.constants.plasticity for layer in layup.layers) else LayeredPlane)(layup)
     assert section.material is not None and section.thickness is not None
     constants = materials[section.material]
     stiffness = (plane_strain_stiffness if isinstance(section, PlaneStrain) else plane_stress_stiffness)(constants)
@@ -143,6 +143,10 @@ def _plane_makeup(section: PlaneSection, materials: Mapping[str, Constants]) -> 
         for rods in section.reinforcement
         for angle in [math.radians(rods.angle)]
     ]
+    if constants.plasticity and families:
+        raise InputError("smeared reinforcement needs an elastic material; model the rods as `rods`")
+    if constants.plasticity:
+        return Yielding(timber)
     return WithRods(timber, families) if families else timber
 
 

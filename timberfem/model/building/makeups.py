@@ -15,6 +15,7 @@ from timberfem.arrays import Floats
 from timberfem.elements.block import Trial
 from timberfem.materials.constants import Constants
 from timberfem.materials.elasticity import free_strain_in_axes
+from timberfem.materials.laws import Elastic, Law
 from timberfem.materials.mixtures import Reinforced, RodFamily
 
 TONNES_PER_MM3 = 1e-12  # from kg/m³
@@ -46,6 +47,10 @@ class Makeup(ABC):
     thickness: float  # 1 for a solid
     materials: Sequence[Constants]
     columns: int
+
+    @cached_property
+    def law(self) -> Law:
+        return Elastic(self.stiffness)
 
     @property
     @abstractmethod

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints, point_text
-from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block, Interface
+from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block, Interface, is_linear
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Equations
 from timberfem.inputs.notes import Notes
@@ -93,6 +93,11 @@ class Structure:
     def add_zone(self, zone: Zone) -> None:
         self.zones_of[zone.region.dimension][np.concatenate(zone.region.cells)] = len(self.zones)
         self.zones.append(zone)
+        for constants in zone.makeup.materials:
+            if constants.plasticity and is_linear(zone.region.blocks[0]):
+                raise InputError(f"{constants.label} has plasticity, which shells cannot follow")
+            if constants.plasticity:
+                self.nonlinear.append(f"the plasticity of {constants.label}")
         for block in zone.region.blocks:
             self.add_block(block)
 

@@ -12,6 +12,7 @@ from timberfem.model.results.probes import locate_probe, locate_probes, probe_re
 from timberfem.model.results.rods import rod_record
 from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisation_record
+from timberfem.model.results.yielding import plasticity_records
 from timberfem.output.records import Record
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class CaseResults(Record):
             "cuts": {cut.name: cut_record(state, cut, requests.paths[cut]) for cut in requests.cuts},
             "rods": {rod.definition.name: rod_record(state, rod) for rod in structure.rods},
             "joints": {joint.name: joint_record(state, joint) for joint in structure.joints},
+            "plasticity": plasticity_records(state),
             "members": member_records(state),
             "utilisation": {} if state.check is None else utilisation_record(state, state.check),
         }

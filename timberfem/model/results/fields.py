@@ -28,7 +28,13 @@ from timberfem.output.vtu import Piece, symmetric_tensor, write_vtu
 if TYPE_CHECKING:
     from timberfem.elements.shell.block import ShellBlock
 
-_PREFIXES = {"grain_stress": (), "forces": (), "layers": ("layer",), "rod_forces": ("rod_force",)}
+_PREFIXES = {
+    "grain_stress": (),
+    "forces": (),
+    "plastic_strain": ("plastic_strain",),
+    "layers": ("layer",),
+    "rod_forces": ("rod_force",),
+}
 _ALONG_MEMBERS = np.linspace(0, 1, 5)
 
 
@@ -107,7 +113,7 @@ def _member_piece(members: Members, states: Mapping[str, State]) -> Piece:
     )
     for suffix, sections in along.items():
         arrays = {"displacement": sections.translations.reshape(-1, 3)}
-        _add(piece, suffix, arrays | {name: values.ravel() for name, values in sections.forces.items()})
+        _add(piece, suffix, arrays | {name: values.ravel() for name, values in sections.values.items()})
     piece.cell_data["section"] = np.full(len(piece.cells[0][1]), members.number)
     return piece
 

@@ -42,10 +42,15 @@ def case_rows(case: Record) -> Iterator[Row]:
     for name, joint in case.get("joints", {}).items():
         yield f"joint {name}", "largest slip, opening", figures((joint.slip_max, joint.opening_max), "mm")
         yield "", "largest shear flow", figure(joint.shear_flow_max, "N/mm")
-    for name, member in case.get("members", {}).items():
+    for name, record in case.get("members", {}).items():
+        member = {key: value for key, value in record.items() if key[0] in "NVMT"}
         for label, end in ((_label("section", name), "max"), ("", "min")):
             forces_at = {key.removesuffix(f"_{end}"): value for key, value in member.items() if key.endswith(end)}
             yield label, f"{end} {', '.join(forces_at)}", _forces_text(forces_at, max(map(abs, member.values())) / 1e6)
+        if "plastic_strain_max" in record:
+            yield "", "largest plastic strain", figure(100 * record.plastic_strain_max, "%")
+    for name, section_yield in case.get("plasticity", {}).items():
+        yield _label("section", name), "largest plastic strain", figure(100 * section_yield.plastic_strain_max, "%")
     for name, crack in case.get("cracks", {}).items():
         factor = "none" if crack.load_factor is None else figure(crack.load_factor)
         yield f"crack {name}", "load factor", f"{factor} ({crack.state}, {crack.length:.6g} mm long)"

@@ -57,6 +57,8 @@ def utilisation_record(state: State, check: Check) -> dict[str, Any]:
         if "singularity" in peak:
             clear = {zone: ~_near_singular(structure, zone) for zone in judged}
             peak["elsewhere"] = _peak(state, check, criterion, judged, clear)
+            if check.options.mean_length is not None:
+                _warn_of_coarse_mean(structure, peak, check.options.mean_length)
             structure.notes.warn(
                 f"the utilisation peaks at or next to {peak['singularity']}, at {point_text(peak['at'])}, so that "
                 "value depends on the mesh. Judge by "
@@ -85,6 +87,17 @@ def _peak(
     if (cause := structure.singularity_at(zone.region.around(np.arange(len(structure.points)) == node))) is not None:
         record["singularity"] = cause
     return record
+
+
+def _warn_of_coarse_mean(structure: Structure, peak: dict[str, Any], length: float) -> None:
+    """At a crack tip, cells of a tenth of the length leave the mean up to 7 % too low, and a quarter up to 17 %."""
+    here = (structure.points == peak["at"]).all(axis=1)
+    near = np.concatenate([zone.region.around(here) for zone in structure.zones])
+    if (size := np.linalg.norm(structure.points[near] - peak["at"], axis=1).max()) > length / 15:
+        structure.notes.warn(
+            f"the cells at {point_text(peak['at'])} measure {size:.3g} mm, so the mean over {length:g} mm comes out "
+            f"too low there, which is unsafe. Refine them to {length / 20:.2g} mm or less"
+        )
 
 
 def _near_singular(structure: Structure, zone: Zone) -> Bools:
