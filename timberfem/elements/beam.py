@@ -21,6 +21,7 @@ SECTION_FORCES = ("N", "T", "V", "M", "V_lateral", "M_lateral")
 # A node's own motions, and the strains, come in this order. Each bending plane starts at its deflection or shear.
 AXIAL, TWIST, DEPTH, LATERAL = 0, 1, 2, 4
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]])  # coefficients of 1, x, x², x³
+_RULE = gauss_rule("line", 3)
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class BeamStiffness:
 
 class BeamBlock(DiscreteBlock):
     """`ups` [element, 3] point along the depth, and `offsets` [element, 3] from the nodes to the centroid."""
+
+    _places, _shares = (_RULE.points[:, 0] + 1) / 2, _RULE.weights / 2  # of the integration points
 
     def __init__(
         self,
@@ -64,11 +67,9 @@ class BeamBlock(DiscreteBlock):
         self.to_own = np.zeros((len(nodes), 2 * SLOTS, 2 * len(components)))
         self.to_own[:, :SLOTS, : len(components)] = self.to_own[:, SLOTS:, len(components) :] = own[:, :, components]
 
-        rule = gauss_rule("line", 3)
-        self._places = (rule.points[:, 0] + 1) / 2
         self._own_operator = self._strain_operator(self._places)
         law = Elastic(np.diag(np.where(np.isinf(self.stiffness), 0, self.stiffness)))
-        weights = np.outer(self.lengths, rule.weights / 2)
+        weights = np.outer(self.lengths, self._shares)
         super().__init__(nodes, components, self._own_operator @ self.to_own[:, None], weights, law)
 
     def deformations(self) -> None:
@@ -110,12 +111,23 @@ class BeamBlock(DiscreteBlock):
 
         `loads` are the elements' equivalent forces. The values are exact if the load varies linearly along each.
         """
-        rows, lengths = trial.rows, self.lengths[trial.rows, None]
-        places = np.broadcast_to(places, (len(lengths), places.shape[-1]))
+        rows = trial.rows
         stresses = self.strains_and_stresses(trial)[1] * self.weights[rows][..., None]
-        clamped = np.zeros((len(lengths), 2 * SLOTS)) if loads is None else -loads
-        ends = np.einsum("epcs,epc->es", self._own_operator[rows], stresses) + clamped
-        motions = np.einsum("epms,est,et->epm", self.shapes(rows, places), self.to_own[rows], trial.displacement)
+        held = np.einsum("epcs,epc->es", self._own_operator[rows], stresses)
+        own = np.einsum("est,et->es", self.to_own[rows], trial.displacement)
+        forces, motions = self._between_ends(rows, own, held, 0 * held if loads is None else -loads, places)
+        rotations = motions[..., 1::2] @ self.axes[rows, 1::2]
+        translations = motions[..., 0::2] @ self.axes[rows, 0::2] - np.cross(rotations, self.offsets[rows, None])
+        return forces, translations, rotations
+
+    def _between_ends(
+        self, rows: Rows, own: Floats, held: Floats, clamped: Floats, places: Floats
+    ) -> tuple[Floats, Floats]:
+        """Section forces and own motions, from the own slots' motion, the forces that hold it, and those that hold
+        the loads."""
+        lengths, ends = self.lengths[rows, None], held + clamped
+        places = np.broadcast_to(places, (len(lengths), places.shape[-1]))
+        motions = np.einsum("epms,es->epm", self.shapes(rows, places), own)
         forces = np.empty_like(motions)
         for motion in (AXIAL, TWIST):
             forces[..., motion] = ends[:, [SLOTS + motion]] * places - ends[:, [motion]] * (1 - places)
@@ -132,9 +144,7 @@ class BeamBlock(DiscreteBlock):
                 at(polynomial.polyint(added, 2)) * lengths**2 / EI - (at(added) - added[0, :, None]) / GA
             )
             motions[..., plane + 1] += at(polynomial.polyint(added)) * lengths / EI
-        rotations = motions[..., 1::2] @ self.axes[rows, 1::2]
-        translations = motions[..., 0::2] @ self.axes[rows, 0::2] - np.cross(rotations, self.offsets[rows, None])
-        return forces, translations, rotations
+        return forces, motions
 
     def _strain_operator(self, places: Floats) -> Floats:
         operator = self.shapes(slice(None), places, 1)

@@ -29,18 +29,22 @@ class Numbering:
             (masters.data, self.unknown_of[constraints.involved[masters.indices]], masters.indptr.astype(np.int32)),
             shape=(masters.shape[0], self.size),
         )
+        self._leaders = self.followers.T
         self.unknown_of[self._follower_slots] = -2 - np.arange(masters.shape[0])
 
     def expand(self, unknowns: Floats) -> Floats:
         """T q: the displacement of every slot."""
         displacement = np.zeros(len(self.unknown_of))
         displacement[self.slots] = unknowns
-        displacement[self._follower_slots] = self.followers @ unknowns
+        if len(self._follower_slots):
+            displacement[self._follower_slots] = self.followers @ unknowns
         return displacement
 
     def reduce(self, forces: Floats) -> Floats:
         """T' f: the forces on the unknowns."""
-        return forces[self.slots] + self.followers.T @ forces[self._follower_slots]
+        if not len(self._follower_slots):
+            return forces[self.slots]
+        return forces[self.slots] + self._leaders @ forces[self._follower_slots]
 
     def reduce_rows(self, rows: sparse.csr_array) -> sparse.csr_array:
         """J T: sparse measures of the displacement, in terms of the unknowns."""

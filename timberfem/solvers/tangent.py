@@ -6,6 +6,7 @@ Its linear blocks are assembled once. Only the others respond in every iteration
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import Block, Interface, Response, is_linear
+from timberfem.elements.discrete import DiscreteBlock
 from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, assemble_tangent, responses
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
 from timberfem.fem.sparsity import lower_pattern, node_graph
+from timberfem.solvers.banded import Band
 from timberfem.solvers.cholesky import NotPositiveDefinite, analyse, factorise
 
 _KEPT = (
@@ -66,6 +69,9 @@ class TangentSystem:
         self._assemble(closed)
         self._base += _KEPT * self._lower.data
         self.diagonal = (self.linear + _on_slots(closed, self.size)).diagonal()
+        self._symmetric = [getattr(getattr(block, "law", None), "symmetric", True) for block in self.blocks]
+        self._lower.data[:] = self._base
+        self._band = None if interfaces else Band.of(self._lower, self._unknowns)
 
     def linearise(
         self, displacement: Floats, free_strains: Mapping[Block, Floats], states: Mapping[Any, Floats]
@@ -90,11 +96,17 @@ class TangentSystem:
         return forces
 
     def factorise(self, at: Linearisation) -> Factorised:
-        """By Cholesky's method where it applies. SuperLU takes interfaces, and tangents that have lost definiteness."""
-        self._assemble(at.parts[: len(self.blocks)])
+        """In a band, or by Cholesky's method. SuperLU takes what is not symmetric, or has lost definiteness."""
+        if self._band is not None:
+            factors = self._band.factorise((slots, response.tangent) for slots, response in at.parts)  # type: ignore[misc]
+            if factors is not None:
+                return Factorised(partial(self._band.solve, factors), all(self._symmetric) or None)
+        kinds = list(zip_longest(at.parts, self._symmetric))
+        others = [part for part, symmetric in kinds if not symmetric]
+        self._assemble([part for part, symmetric in kinds if symmetric])
         lower = self._lower
         lower.data += self._base
-        if not self.interfaces:
+        if not others:
             try:
                 return Factorised(factorise(self.symbolic, lower).solve, True)
             except NotPositiveDefinite:
@@ -102,13 +114,13 @@ class TangentSystem:
         from scipy.sparse.linalg import splu  # slow to import
 
         matrix = lower + lower.T - sparse.diags_array(lower.diagonal() * (1 - 1e-14))
-        if self.interfaces:
-            matrix = matrix + self._unknowns.T @ _on_slots(at.parts[len(self.blocks) :], self.size) @ self._unknowns
+        if others:
+            matrix = matrix + self._unknowns.T @ _on_slots(others, self.size) @ self._unknowns
         try:
             factor = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
         except RuntimeError:
             raise Singular from None
-        return Factorised(factor.solve, None if self.interfaces else False)
+        return Factorised(factor.solve, None if others else False)
 
     @cached_property
     def _unknowns(self) -> sparse.csr_array:
@@ -126,8 +138,9 @@ def _rows(tangents: Any, rows: Any) -> Floats:
 
 def _closed(block: Block, initial: Response) -> Response:
     """The initial tangent, but with gaps counted as closed."""
-    closed = getattr(block, "closed_tangent", None)
-    return initial if closed is None else initial._replace(tangent=closed())
+    if isinstance(block, DiscreteBlock) and hasattr(block.law, "stiffness"):
+        return initial._replace(tangent=block.closed_tangent())
+    return initial
 
 
 def _on_slots(parts: Sequence[tuple[Ints, Response]], size: int) -> sparse.csr_array:

@@ -9,10 +9,12 @@ from scipy import sparse
 from timberfem.arrays import Floats, Ints, point_text
 from timberfem.elements.beam import DEPTH, LATERAL, BeamBlock
 from timberfem.elements.block import COMPONENTS, RX
-from timberfem.elements.discrete import DiscreteBlock, nodal_sums
+from timberfem.elements.discrete import DiscreteBlock, nodal_sums, packed, projection
 from timberfem.errors import InputError
 from timberfem.inputs.formula import values_at
+from timberfem.materials.friction import Friction
 from timberfem.materials.laws import Elastic, Law
+from timberfem.materials.spring_laws import BackboneLaw
 from timberfem.model.building.constraints import mark_held
 from timberfem.model.building.directions import own_axes
 from timberfem.model.building.equations import equations, sums_along
@@ -92,13 +94,14 @@ def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> L
         for key, stiffness in spring.stiffnesses.items():
             component = _existing(structure, key, sums.indices)
             directions, slots = axes[..., component % RX, :], structure.like(component)
-            beds.append(add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
+            beds.append(bed := add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
+            if spring.friction and component < RX:
+                beds.append(_add_friction(structure, spring, label, bed, sums, axes))
             if pairing is None and spread.dimension == 1 and component < RX:
                 _warn_of_long_beams(
                     structure,
                     spread,
-                    beds[-1].block.weights
-                    * (backbone_law(stiffness).stiffness if isinstance(stiffness, SpringLaw) else 1),
+                    bed.block.weights * (backbone_law(stiffness).stiffness if isinstance(stiffness, SpringLaw) else 1),
                     directions,
                     label,
                 )
@@ -126,6 +129,22 @@ def add_bed(
     block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, law)
     structure.add_block(block)
     return Bed(component, block, moduli, spread.positions)
+
+
+def _add_friction(
+    structure: Structure, spring: Spring, label: str, bed: Bed, stretches: sparse.csr_array, axes: Floats
+) -> Bed:
+    """Against sliding along the other axes than the bed's."""
+    normal, own, slots = bed.block.law, COMPONENTS.index(bed.component), structure.translations
+    assert isinstance(normal, BackboneLaw)
+    if spring.stick_stiffness is None:
+        structure.notes.assume(f"{label}.stick_stiffness", normal.stiffness, "", "default: the law's stiffness")
+    nodes, factors = packed(stretches, bed.block.weights.shape[1])
+    order = [*(axis for axis in slots if axis != own), own]
+    operator = np.stack([projection(factors, axes[..., axis, :], slots) for axis in order], axis=2)
+    law = Friction(normal, spring.friction, spring.stick_stiffness or normal.stiffness)
+    structure.add_block(block := DiscreteBlock(nodes, slots, operator, bed.block.weights, law))
+    return Bed("friction", block, bed.moduli, bed.positions)
 
 
 def _warn_of_long_beams(structure: Structure, spread: Spread, springs: Floats, directions: Floats, label: str) -> None:

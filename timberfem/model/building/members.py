@@ -10,8 +10,10 @@ from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.elements.bar import BarBlock
 from timberfem.elements.beam import SECTION_FORCES, BeamBlock
 from timberfem.elements.block import slots_of
+from timberfem.elements.fibre_beam import FibreBeamBlock
 from timberfem.errors import InputError
 from timberfem.materials.constants import Constants
+from timberfem.materials.fibres import Fibres, FibreSection
 from timberfem.materials.laws import Elastic
 from timberfem.meshes.geometry import Patch, right_of
 from timberfem.model.building.directions import spatial, triads, unit
@@ -69,18 +71,26 @@ def add_members(structure: Structure, sections: Mapping[int, Member], materials:
                 lines = _forwards(structure.points, lines)
                 blocks = [(_beams(structure, section, profile, lines, hinged, label), lines)]
             else:
-                law = Elastic(np.array([[profile.EA]]))
+                law = profile.plastic_section() if profile.plasticity else Elastic(np.array([[profile.EA]]))
                 blocks = [
                     (BarBlock(structure.points, lines, structure.translations, law), lines)
                     for patch in selection.edges
                     for lines in [_bar_nodes(patch)]
                 ]
+            if profile.plasticity:
+                structure.nonlinear.append(f"the plasticity of {label}")
             for block, lines in blocks:
                 structure.add_block(block)
                 structure.members.append(Members(name, number, profile, block, lines))
     if hinged:
         _join_hinges(structure, *map(np.concatenate, zip(*hinged, strict=True)))
     _check_free_lines(structure)
+    small = [repr(own.name) for own in structure.members if not getattr(own.block, "large_rotations", False)]
+    if structure.large_rotations and small:
+        structure.notes.warn(
+            f"some beams have large rotations, but the section {', '.join(dict.fromkeys(small))} has none: its axial "
+            "force does not turn with it, and it cannot buckle. A hinged beam can stand for a bar"
+        )
 
 
 def halves(lines: Ints) -> Ints:
@@ -159,7 +169,20 @@ def _beams(
     nodes[loose] = structure.add_nodes(corners[loose], f"a hinge of {label}")
     offsets = np.broadcast_to(spatial(beam.offset or (0, 0)), tangents.shape)
     stiffness = profile.beam_stiffness(in_space=structure.dimension == 3)
-    block = BeamBlock(structure.points, nodes, structure.components, stiffness, ups, offsets)
+    arguments = structure.points, nodes, structure.components, stiffness, ups, offsets
+    if not (beam.large_rotations or profile.plasticity):
+        block = BeamBlock(*arguments)
+    elif structure.dimension == 3:
+        raise InputError("beams can yield, or have large rotations, in plane models only")
+    else:
+        elastic = FibreSection(Fibres.pair(stiffness.EA, stiffness.EI), 1.0)
+        law = profile.plastic_section() if profile.plasticity else elastic
+        block = FibreBeamBlock(*arguments, law, beam.large_rotations)
+    if beam.large_rotations:
+        if any({"N", "V"} & set(hinge.release) for hinge in beam.hinges):
+            raise InputError("with large rotations a hinge can release only M, since a slide would not turn")
+        structure.large_rotations = True
+        structure.nonlinear.append(f"{label}, with large rotations,")
     if loose.any():
         hinged.append((nodes[loose], lines[loose], block.axes[np.nonzero(loose)[0]], ~released[loose]))
     return block

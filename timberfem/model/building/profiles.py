@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from timberfem.elements.beam import BeamStiffness
 from timberfem.errors import InputError
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
+from timberfem.materials.fibres import Fibres, FibreSection
 from timberfem.model.parts.members import Beam, Member
 
 
@@ -14,6 +17,7 @@ class Profile:
 
     def __init__(self, section: Member, constants: Constants | None, name: str, notes: Notes) -> None:
         self.section, self.constants, self.name, self._notes = section, constants, name, notes
+        self.plasticity = None if constants is None else constants.plasticity
         self.is_round = section.diameter is not None
         self.area = section.area
         self.second_moments: tuple[float, float] | None = None  # for bending in the plane of the depth, and laterally
@@ -34,6 +38,26 @@ class Profile:
             return BeamStiffness(self.EA, 1.0, GA, EI, 1.0, 1.0)  # no slot feels the others
         lateral = self._shear("GA_lateral"), self._stiffness("EI_lateral", "E0", weak)
         return BeamStiffness(self.EA, self._stiffness("GJ", "G", self._torsion_constant()), GA, EI, *lateral)
+
+    def plastic_section(self) -> FibreSection:
+        """The fibres of a material that yields."""
+        section, constants, given = self.section, self.constants, self.plasticity
+        assert constants is not None and given is not None
+        if given.criterion != "von_mises":
+            raise InputError(f"a {section.type} yields alike in tension and compression; give it von Mises' criterion")
+        if section.EA is not None or getattr(section, "EI", None) is not None:
+            raise InputError(f"{constants.label} has plasticity, so EA and EI follow from the shape; leave them out")
+        if not isinstance(section, Beam):
+            assert self.area is not None
+            fibres = Fibres.pair(self.area, 0.0)
+        elif section.diameter is not None:
+            fibres = Fibres.circle(section.diameter, section.strips)
+        else:
+            assert section.width is not None and section.depth is not None
+            fibres = Fibres.rectangle(section.width, section.depth, section.strips)
+        points = np.array(given.hardening or [(0.0, given.yield_stress)])
+        E = constants.need("E0", f"a {section.type}")
+        return FibreSection(fibres, E, points, given.hardening_modulus, given.rule == "kinematic")
 
     def density(self, purpose: str) -> float:
         """In kg/m³, or an InputError if the material or the area is missing."""

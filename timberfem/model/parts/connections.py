@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from timberfem.inputs.definition import Input
+from timberfem.inputs.definition import Input, Number
 from timberfem.inputs.formula import Formula
 from timberfem.model.parts import laws
 from timberfem.model.parts.directions import Direction, Vector
@@ -64,6 +64,18 @@ class Spring(Placed):
     rz: Stiffness | None = None
     axes: Direction | None = Field(None, description="Its own x axis, as for a support.")
     across: Vector | None = Field(None, description="Its own y axis, in space.")
+    friction: Annotated[Number, Field(ge=0, le=2)] = Field(
+        0.0, description="Coulomb's coefficient on the force of its one law, against sliding square to that."
+    )
+    stick_stiffness: float | None = Field(None, description="Before it slides; by default that of the law.")
+
+    @field_validator("stick_stiffness", mode="plain")
+    @classmethod
+    def _like_a_stiffness(cls, value: Any, info: ValidationInfo) -> float | None:
+        own = _SPREAD.get(str(info.data.get("per")), laws.AT_POINTS)
+        if value is not None and (value := own.stiffness.parse(value)) <= 0:
+            raise ValueError(f"must be greater than 0, got {value!r}")
+        return value
 
     @field_validator("ux", "uy", "uz", "rx", "ry", "rz", mode="plain")
     @classmethod
@@ -90,6 +102,16 @@ class Spring(Placed):
             raise ValueError("give `between` for springs between two places, or `on` or `at` for ones to the ground")
         if not self.stiffnesses:
             raise ValueError("has no stiffness; give any of ux, uy, uz, rx, ry, rz, such as uy = 5000")
+        pressing = [value for name, value in self.stiffnesses.items() if name.startswith("u")]
+        if self.friction and (
+            len(pressing) != 1 or not isinstance(pressing[0], laws.SpringLaw) or pressing[0].opposite_stiffness
+        ):
+            raise ValueError(
+                "friction needs just one of ux, uy and uz, with a law whose force is a pressure, such as "
+                "'compression_only' or 'crushing', and with no opposite_stiffness"
+            )
+        if self.stick_stiffness is not None and "friction" not in self.model_fields_set:
+            raise ValueError("stick_stiffness goes with friction")
         return self
 
 

@@ -71,3 +71,5 @@ class Beam(Member):
     up: Vector | None = Field(None, description="In space, the depth points nearest to this; by default along z.")
     offset: Point | None = Field(None, description="From the nodes to the centroid, in global axes.")
     hinges: tuple[Hinge, ...] = ()
+    large_rotations: bool = Field(False, description="In a plane model: equilibrium holds in the deformed shape.")
+    strips: int = Field(40, ge=20, le=400, multiple_of=2, description="Over the depth, if the material is plastic.")

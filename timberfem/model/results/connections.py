@@ -91,4 +91,6 @@ def held_from_outside(structure: Structure, directions: Floats) -> Bools:
 
 def _stretch_and_force(state: State, bed: Bed) -> tuple[Floats, Floats]:
     stretch, stress = bed.block.strains_and_stresses(state.configuration.trial(bed.block))
+    if stretch.shape[2] > 2:  # friction in space has a size, but no sign
+        return np.linalg.norm(stretch[..., :2], axis=2), np.linalg.norm(stress, axis=2) * bed.moduli
     return stretch[..., 0], stress[..., 0] * bed.moduli

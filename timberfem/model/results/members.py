@@ -1,12 +1,14 @@
 """Section forces and motions along bars and beams."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.beam import SECTION_FORCES, BeamBlock
+from timberfem.elements.fibre_beam import FibreBeamBlock
+from timberfem.materials.fibres import FibreSection
 from timberfem.meshes.curves import Curve
 from timberfem.model.building.directions import unit
 from timberfem.model.building.members import Members
@@ -24,6 +26,11 @@ class Sections:
     translations: Floats
     rotations: Floats | None
     forces: dict[str, Floats]
+    strains: dict[str, Floats] = field(default_factory=dict)  # of fibre beams, and of bars that yield
+
+    @property
+    def values(self) -> dict[str, Floats]:
+        return self.forces | self.strains
 
 
 def sections_at(state: State, members: Members, places: Floats, rows: Ints | None = None) -> Sections:
@@ -37,7 +44,8 @@ def sections_at(state: State, members: Members, places: Floats, rows: Ints | Non
         named = dict(zip(SECTION_FORCES, np.moveaxis(forces, 2, 0), strict=True))
         wanted = ("N", "V", "M") if state.structure.dimension == 2 else ("N", "V", "M", "V_lateral", "M_lateral", "T")
         positions = np.column_stack([1 - places, places]) @ block.corners[chosen]
-        return Sections(positions, translations, rotations, {name: named[name] for name in wanted})
+        strains = block.deformed(trial, places) if isinstance(block, FibreBeamBlock) else {}
+        return Sections(positions, translations, rotations, {name: named[name] for name in wanted}, strains)
     functions = block.cell_type.functions(2 * places[:, None] - 1)
     at_points = block.strains_and_stresses(trial)[1][..., 0]
     force = at_points.mean(axis=1, keepdims=True) + np.diff(at_points) / np.diff(block.rule.points[:, 0]) * (
@@ -47,17 +55,19 @@ def sections_at(state: State, members: Members, places: Floats, rows: Ints | Non
         tangents = unit(block.corners[chosen, 1] - block.corners[chosen, 0])
         first, last = np.einsum("eni,ei->ne", loads[chosen].reshape(-1, 2, 3), tangents)
         force = force + np.outer(first, 1 - places) - np.outer(last, places)
-    return Sections(
-        functions @ block.corners[chosen], functions @ state.motions[block.nodes[chosen], :3], None, {"N": force}
-    )
+    strains = {}
+    if isinstance(block.law, FibreSection) and (reached := block.respond(trial, False).state) is not None:
+        strains["plastic_strain"] = block.law.plastic_strains(reached).max(axis=1, keepdims=True) + 0 * places
+    translations = functions @ state.motions[block.nodes[chosen], :3]
+    return Sections(functions @ block.corners[chosen], translations, None, {"N": force}, strains)
 
 
 def member_records(state: State) -> dict[str, dict[str, float]]:
-    """The extremes of each section's forces."""
+    """The extremes of each section's forces and strains."""
     records: dict[str, dict[str, float]] = {}
     for members in state.structure.members:
         record = records.setdefault(members.name, {})
-        for name, values in sections_at(state, members, _SEARCH).forces.items():
+        for name, values in sections_at(state, members, _SEARCH).values.items():
             record[f"{name}_max"] = max(values.max(), record.get(f"{name}_max", -np.inf))
             record[f"{name}_min"] = min(values.min(), record.get(f"{name}_min", np.inf))
     return records
@@ -81,4 +91,5 @@ def member_entries(state: State, members: Members, row: int, place: float) -> di
     entries: dict[str, Any] = {"section": members.name, "u": sections.translations[0, 0]}
     if sections.rotations is not None:
         entries["rotation"] = sections.rotations[0, 0]
+    entries |= {name: values[0, 0] for name, values in sections.strains.items()}
     return entries | {"forces": {name: values[0, 0] for name, values in sections.forces.items()}}
