@@ -32,10 +32,14 @@ class Restraint:
 
 def tie_middle_nodes(structure: Structure, uncut: Topology) -> None:
     """Where a quadratic cell meets a linear one, keep the middle of its edge on the straight line of the other."""
-    mixed = (uncut.nodes[:, 2] >= 0) & (uncut.twins >= 0) & (uncut.nodes[uncut.twins, 2] < 0)
-    edges = structure.topology.nodes[mixed]
+    edges, keys = structure.topology.nodes, uncut.edge_keys(uncut.nodes)
     if structure.volumes.cell_count:
-        edges = np.unique(np.concatenate([edges, structure.volumes.edges.nodes[structure.volumes.edges.mixed]]), axis=0)
+        solid = structure.volumes.edge_table()[0]
+        edges = np.concatenate([edges[structure.zone_of_cell[uncut.owners] >= 0], solid])
+        keys = uncut.edge_keys(edges)
+    straight = edges[:, 2] < 0
+    edges = edges[~straight][np.isin(keys[~straight], keys[straight])]
+    edges = edges[np.unique(edges[:, 2], return_index=True)[1]]
     if not len(nodes := edges[:, ::-1]):
         return
     middle, end, start = structure.points[nodes.T]
@@ -45,7 +49,8 @@ def tie_middle_nodes(structure: Structure, uncut: Topology) -> None:
         where = structure.node_text(nodes[bent.argmax(), 0])
         raise InputError(f"a curved edge meets the straight edge of a linear cell at {where}; straighten it")
     factors = np.column_stack([np.ones_like(share), -share, share - 1])
-    parts = [(slots_of(nodes, [slot]), factors) for slot in structure.components if structure.has(nodes, slot).all()]
+    having = {slot: structure.has(nodes, slot).all(axis=1) for slot in structure.components}
+    parts = [(slots_of(nodes[rows], [slot]), factors[rows]) for slot, rows in having.items() if rows.any()]
     structure.equations.append(equations("the edges between linear and quadratic cells", parts))
 
 
@@ -112,7 +117,8 @@ def add_support(structure: Structure, support: Support, name: str, label: str) -
         hint = _ROTATION_HINT * (component in structure.rotations)
         if not has.all() and value != 0:
             raise InputError(f"{structure.node_text(nodes[~has][0])} has no {key} to impose{hint}")
-        if component in structure.rotations and not has.any() and not selection.edges:
+        has_lever = selection.edges if structure.dimension == 2 else selection.faces
+        if component in structure.rotations and not has.any() and not has_lever:
             structure.notes.warn(f"{label}: {key} = 0 has no effect, so this is a hinge{hint}")
         ones = np.ones((int(has.sum()), 1))
         parts.append(along(nodes[has, None], ones, axes[has, component % RX], structure.like(component)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.shell.block import ShellBlock
 from timberfem.elements.shell.surface import ShellGrain, axes_at
 from timberfem.errors import MeshError
@@ -17,6 +17,7 @@ from timberfem.meshes.normals import directors, oriented
 from timberfem.meshes.topology import components
 from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.continua import TURN, layup_of, warn_of_turns
+from timberfem.model.building.creases import Acting, creases_of, sides_of
 from timberfem.model.building.directions import unit, vector_field
 from timberfem.model.building.laminates import GivenShell, LayeredShell
 from timberfem.model.building.sections import assign_cells, by_type, section_name, zone_cells
@@ -30,8 +31,13 @@ _THICK = 20  # span over thickness below which the faces' stress is more than 4 
 
 
 def add_shell_sections(
-    structure: Structure, sections: Mapping[int, Shell], materials: Mapping[str, Constants], loads: Sequence[Load]
+    structure: Structure,
+    sections: Mapping[int, Shell],
+    materials: Mapping[str, Constants],
+    loads: Sequence[Load],
+    acting: Sequence[Acting] = (),
 ) -> None:
+    """`acting` are the other parts of the model that may put a force into a shell along a line."""
     section_of = assign_cells(structure, sections, 2)
     if not sections:
         return
@@ -51,10 +57,15 @@ def add_shell_sections(
     rows = {kind.name: own for kind, _, own in by_type(structure.topology, np.flatnonzero(section_of))}
     for name, found in directors(structure.mesh.points, {name: nodes[name][own] for name, own in rows.items()}).items():
         normals[name][rows[name]] = found
-    for cells in zone_cells(structure, _smooth_pieces(structure, section_of, nodes, normals), loads, 2):
-        number = int(section_of[cells[0]])
+    topology, smooth = structure.topology, _smooth_edges(structure, section_of, nodes, normals)
+    pieces = components(topology.cell_count, topology.owners[smooth], topology.owners[topology.twins[smooth]])
+    pieces += section_of * (pieces.max() + 1)
+    sides = sides_of(topology, smooth, creases_of(structure, [*loads, *acting]))
+    for cells in zone_cells(structure, (pieces * (sides.max() + 1) + sides) * (section_of > 0), loads, 2):
+        number, piece = int(section_of[cells[0]]), by_type(topology, np.flatnonzero(pieces == pieces[cells[0]]))
+        steepest = np.max([np.abs(normals[kind.name][own]).max(axis=(0, 1)) for kind, _, own in piece], axis=0)
         with blame(f"sections[{number}]"):
-            _add_zone(structure, sections[number], number, makeups[number], cells, nodes, normals)
+            _add_zone(structure, sections[number], number, makeups[number], cells, nodes, normals, steepest)
 
 
 def _oriented(structure: Structure, section_of: Ints, sense_matters: bool) -> dict[str, Ints]:
@@ -85,10 +96,10 @@ def _oriented(structure: Structure, section_of: Ints, sense_matters: bool) -> di
     return nodes
 
 
-def _smooth_pieces(
+def _smooth_edges(
     structure: Structure, section_of: Ints, nodes: Mapping[str, Ints], normals: Mapping[str, Floats]
-) -> Ints:
-    """A key for each cell, which changes from section to section and at folds; 0 for cells that are no shell."""
+) -> Bools:
+    """The half-edges across which a shell continues with the same section, and without a fold."""
     topology = structure.topology
     sums = []  # of the directors at the two ends of each half-edge
     for name, block in topology.blocks.items():
@@ -98,9 +109,8 @@ def _smooth_pieces(
         sums.append((own + np.roll(own, -1, axis=1)).reshape(-1, 3))
     director, sections = np.concatenate(sums), section_of[topology.owners]
     twins = topology.twins
-    smooth = (twins >= 0) & (sections == sections[twins]) & (np.abs(director - director[twins]).max(axis=1) < 1e-9)
-    pieces = components(topology.cell_count, topology.owners[smooth], topology.owners[twins[smooth]])
-    return np.where(section_of > 0, section_of * (pieces.max() + 1) + pieces, 0)
+    alike = (twins >= 0) & (sections > 0) & (sections == sections[twins])
+    return alike & (np.abs(director - director[twins]).max(axis=1) < 1e-9)
 
 
 def _add_zone(
@@ -111,6 +121,7 @@ def _add_zone(
     cells: Ints,
     nodes: Mapping[str, Ints],
     normals: Mapping[str, Floats],
+    steepest: Floats,
 ) -> None:
     mesh, notes, name = structure.mesh, structure.notes, section_name(section, number)
     parts = list(by_type(structure.topology, cells))
@@ -118,7 +129,7 @@ def _add_zone(
     for kind, _, rows in parts:
         nodal[nodes[kind.name][rows]] = normals[kind.name][rows]
     with blame("grain"):
-        grain = _grain(structure, section, name, makeup, nodal)
+        grain = _grain(structure, section, name, makeup, steepest)
         blocks = [
             ShellBlock(
                 mesh.points, kind, nodes[kind.name][rows], normals[kind.name][rows], Elastic(makeup.stiffness), grain
@@ -155,11 +166,11 @@ def _add_zone(
 
 
 def _grain(
-    structure: Structure, section: Shell, name: str, makeup: LayeredShell | GivenShell, normals: Floats
+    structure: Structure, section: Shell, name: str, makeup: LayeredShell | GivenShell, steepest: Floats
 ) -> ShellGrain:
+    """`steepest` holds the largest size of each component of the normal, between the folds."""
     if section.grain is not None:
         return vector_field(structure, section.grain)
-    steepest = np.abs(normals).max(axis=0)
     if not makeup.materials or not all(constants.isotropic for constants in makeup.materials):
         structure.notes.assume(f"{name}.grain", "along x", "", "default")
         return np.eye(3)[0]
