@@ -16,7 +16,8 @@ from timberfem.model.building.zones import Zone
 from timberfem.model.parts.checks import AnyCriterion
 
 _COMPONENTS = ("sigma_0", "sigma_90", "tau", "tau_rolling")
-_ALONG, _, _SHEAR, _ROLLING = range(4)
+_ALONG, _ACROSS, _SHEAR, _ROLLING = range(4)
+_CROSSED = 44  # degrees between two layers, above which one counts as a cross layer of the other
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ def judge(check: Check, criterion: AnyCriterion, zone: Zone, values: Floats) -> 
     found, points = [], np.arange(len(values))
     layers = np.zeros((len(zone.makeup.materials), len(values)))
     for timber in zone.makeup.stressed(values[:, -zone.makeup.columns :]):
-        for term in () if timber.constants.isotropic else _terms(check, criterion, timber):
+        for term in () if timber.constants.isotropic else _terms(check, criterion, timber, _is_crossed(zone)):
             found.append(np.broadcast_arrays(*term, timber.layer or 0))
             np.maximum(layers[(timber.layer or 1) - 1], term[0], out=layers[(timber.layer or 1) - 1])
     if not found:
@@ -60,7 +61,17 @@ def judge(check: Check, criterion: AnyCriterion, zone: Zone, values: Floats) -> 
     return Verdicts(utilisation[worst], left_side[worst], component[worst], layer[worst], layers)
 
 
-def _terms(check: Check, criterion: AnyCriterion, timber: Stressed) -> Iterator[tuple[Floats, Floats, Ints | int]]:
+def _is_crossed(zone: Zone) -> bool:
+    """Whether a zone has layers that carry what acts across the grain of others."""
+    if not isinstance(zone.makeup, LayeredPlane | LayeredShell):
+        return False
+    angles = np.radians([layer.angle for layer in zone.makeup.layup.layers if not layer.constants.isotropic])
+    return bool((np.abs(np.sin(angles[:, None] - angles)) > np.sin(np.radians(_CROSSED))).any())
+
+
+def _terms(
+    check: Check, criterion: AnyCriterion, timber: Stressed, crossed: bool
+) -> Iterator[tuple[Floats, Floats, Ints | int]]:
     strength, options = partial(check.strength, timber.constants), check.options
     if criterion == "panel":  # Aondio 2014, eq. 8.25, and the shear stresses each by itself
         assert timber.bending is not None
@@ -69,6 +80,11 @@ def _terms(check: Check, criterion: AnyCriterion, timber: Stressed) -> Iterator[
         along = (along + np.abs(bending) / strength("f_m") if bending.any() else along).max(axis=1)
         shear = np.abs([triple[2] for triple in timber.triples]).max(axis=0) / strength("f_v")
         yield from ((along, along, _ALONG), (shear, shear, _SHEAR))
+        if not crossed:
+            sigma_90 = np.array([triple[1] for triple in timber.triples])
+            tension, compression = strength("f_t90") * options.tension_factor, strength("f_c90")
+            across = np.maximum(sigma_90 / tension, -sigma_90 / compression).max(axis=0)
+            yield across, across, _ACROSS
     else:
         for stresses in timber.triples:
             yield criteria.utilisation(
