@@ -5,12 +5,25 @@ from typing import TYPE_CHECKING, Any
 from timberfem.details.catalogue import DETAILS
 
 if TYPE_CHECKING:
+    from timberfem.details.cold_bending import ColdBending
     from timberfem.details.cracked_section import CrackedSection
     from timberfem.details.drying import Drying
     from timberfem.details.notch import Notch
     from timberfem.details.reinforced_section import ReinforcedSection
+    from timberfem.details.restrained_shrinkage import RestrainedShrinkage
+    from timberfem.details.roof_beam import RoofBeam
+    from timberfem.details.split_beam import SplitBeam
 
-__all__ = ["CrackedSection", "Drying", "Notch", "ReinforcedSection"]
+__all__ = [
+    "ColdBending",
+    "CrackedSection",
+    "Drying",
+    "Notch",
+    "ReinforcedSection",
+    "RestrainedShrinkage",
+    "RoofBeam",
+    "SplitBeam",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -73,7 +73,7 @@ class SpringLaw(Input):
     @model_validator(mode="after")
     def _fits_its_law(self) -> Self:
         needed, optional = _KEYS[self.law]
-        if missing := sorted(key for key in needed if not getattr(self, key) and getattr(self, key) != 0):
+        if missing := sorted(key for key in needed if key not in self.model_fields_set or getattr(self, key) is None):
             raise ValueError(f"the law {self.law!r} needs {' and '.join(missing)}")
         if extra := sorted(self.model_fields_set - needed - optional - {"law"}):
             raise ValueError(f"the law {self.law!r} takes no {extra[0]}, only {', '.join(sorted(needed | optional))}")
