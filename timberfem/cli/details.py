@@ -52,11 +52,11 @@ def _command(definition: type[Detail]) -> Callable[..., None]:
 
 def _flags(definition: type[Input], above: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Parameter]]:
     """A flag for each field, and for each field of a nested table. What must be given comes first."""
-    group = Group(above[0].capitalize() if above else "Inputs", sort_key=2 * len(above))
+    group = Group(": ".join(above).replace("_", " ").capitalize() or "Inputs", sort_key=2 * len(above))
     for name, field in sorted(definition.model_fields.items(), key=lambda item: _rank(definition, item[0])):
         path = (*above, name)
-        spelled = "--" + ".".join(path)
-        names = [spelled if above else spelled.replace("_", "-")]
+        spelled = "--" + ".".join([path[0].replace("_", "-"), *path[1:]])
+        names = list(dict.fromkeys([spelled, "--" + ".".join(path)])) if above else [spelled]
         help_text = _help(definition, name, field)
         yield path, Parameter(name=names, help=help_text, group=group, allow_leading_hyphen=True, metavar="VALUE")
         if (table := _table_of(field)) is not None:
