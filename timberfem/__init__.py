@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from timberfem.model.parts.analysis import Analysis, MoistureAnalysis, SectionAnalysis
     from timberfem.model.parts.checks import Case, Utilisation
     from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
+    from timberfem.model.parts.contacts import Contact
     from timberfem.model.parts.cracks import Crack
+    from timberfem.model.parts.creep import Creep, CreepAnalysis
     from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
     from timberfem.model.parts.laws import SpringLaw
     from timberfem.model.parts.loads import Load
@@ -51,7 +53,9 @@ _HOMES = {
     "model.parts.analysis": ("Analysis", "MoistureAnalysis", "SectionAnalysis"),
     "model.parts.checks": ("Case", "Utilisation"),
     "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
+    "model.parts.contacts": ("Contact",),
     "model.parts.cracks": ("Crack",),
+    "model.parts.creep": ("Creep", "CreepAnalysis"),
     "model.parts.eigen": ("BucklingAnalysis", "ModalAnalysis"),
     "model.parts.laws": ("SpringLaw",),
     "model.parts.nonlinear": ("NonlinearAnalysis",),
@@ -72,7 +76,10 @@ __all__ = [
     "Beam",
     "BucklingAnalysis",
     "Case",
+    "Contact",
     "Crack",
+    "Creep",
+    "CreepAnalysis",
     "Cut",
     "Hinge",
     "IncompleteError",

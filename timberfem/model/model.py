@@ -18,6 +18,7 @@ from timberfem.meshes.readers import read_mesh
 from timberfem.model.parts.analysis import Analysis, AnyAnalysis
 from timberfem.model.parts.checks import Case, StrengthBasis, Utilisation
 from timberfem.model.parts.connections import Joint, Spring, Tie
+from timberfem.model.parts.contacts import Contact
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.loads import MAIN, Load
 from timberfem.model.parts.members import Member
@@ -53,6 +54,7 @@ class Model(Input):
     joints: tuple[Joint, ...] = ()
     ties: tuple[Tie, ...] = ()
     springs: tuple[Spring, ...] = ()
+    contacts: tuple[Contact, ...] = ()
     supports: tuple[Support, ...] = ()
     loads: tuple[Load, ...] = ()
     combinations: dict[Name, dict[Name, Number]] = Field({}, description="For each, a factor per load case.")
@@ -108,6 +110,7 @@ class Model(Input):
             "joints",
             "ties",
             "springs",
+            "contacts",
             "supports",
             "cracks",
             "probes",

@@ -1,7 +1,8 @@
 """Newton's method with a line search, for one step of a nonlinear analysis (Crisfield 1991, ch. 9)."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 from typing import Any
@@ -10,12 +11,16 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.elements.block import RX, SLOTS, Block
+from timberfem.elements.contact import ContactInterface
 from timberfem.fem.assembly import Configuration, assemble_forces
 from timberfem.solvers.linear import Actions
 from timberfem.solvers.tangent import Factorised, Linearisation, Singular, TangentSystem
 
 _ITERATIONS = 40
+_PAIRINGS = 6
+_DRIFT = 0.005  # of an edge: how far a contact's pairing may lag behind
 _SLOPE = 0.6  # a line search ends when the potential's slope has fallen to this share
+_NOISE = 1e3  # times the round-off: forces this small say nothing about peaks or stability
 _RUNAWAY = 100  # times the model's size: a displacement that no solution has
 
 
@@ -33,11 +38,12 @@ class Point:
 
     factors: Floats  # on the load cases
     displacement: Floats
-    states: Mapping[Any, Floats]
+    states: dict[Any, Any]
     lacking: Floats  # the forces that the constraints supply to the slots
     scale: float = 0.0  # of the largest forces so far
     iterations: int = 0
     stable: bool | None = None
+    idle: bool = False  # no force has arisen so far: the model floats in its play
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +84,7 @@ class Newton:
         self.moving = np.arange(system.size) % SLOTS < RX  # the slots of translations
         for interface in system.interfaces:
             self.moving[interface.multipliers] = False
+        self._contacts = [interface for interface in system.interfaces if isinstance(interface, ContactInterface)]
 
     def rest(self) -> Point:
         return Point(np.zeros(len(self.cases)), np.zeros(self.system.size), {}, np.zeros(self.system.size))
@@ -92,13 +99,39 @@ class Newton:
 
     def solve(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None = None) -> Point:
         """From a guess that meets the constraints. States are taken from `start` throughout: a failure leaves none."""
+        point = self._converge(start, factors, displacement, steering)
+        return self._paired(start, point, steering) if self._contacts else point
+
+    def _paired(self, start: Point, point: Point, steering: Steering | None) -> Point:
+        """Solve again with the contacts paired where they have come to lie, until that changes no more."""
+        first = point
+        for left in reversed(range(_PAIRINGS)):
+            states, drift = dict(start.states), 0.0
+            for contact in self._contacts:
+                states[contact], own = contact.paired_anew(
+                    point.displacement, states.get(contact), point.states[contact]
+                )
+                drift = max(drift, own)
+            if drift <= (_DRIFT if left else 20 * _DRIFT):
+                break
+            if not left:
+                raise Diverged("the contacts do not settle on where they touch")
+            point = self._converge(replace(start, states=states), point.factors, point.displacement, steering)
+        for contact in self._contacts:
+            if (node := contact.forced(point.states[contact])) is not None:
+                raise Diverged("supports or rigid bodies drive the two sides of a contact into each other", node)
+        return replace(point, iterations=first.iterations)
+
+    def _converge(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None) -> Point:
         now = self._iterate(start, factors, displacement)
         sizes, definite, steered = [now.size], start.stable, steering is None
         for iteration in range(_ITERATIONS):
             scale = self._scale(start, now)
             round_off = 2e-15 * _norm(self.system.diagonal * now.displacement * self._weights)
             if steered and now.size <= self._tolerance * scale + round_off:
-                return Point(now.factors, now.displacement, now.at.states, now.lacking, scale, iteration, definite)
+                floats = _norm(now.at.forces * self._weights) <= _NOISE * round_off
+                stable, idle = definite or (None if floats else definite), scale <= _NOISE * round_off
+                return Point(now.factors, now.displacement, now.at.states, now.lacking, scale, iteration, stable, idle)
             if (
                 not np.abs(now.displacement[self.moving]).max(initial=0) < _RUNAWAY * self.length
                 or not now.size < np.inf
@@ -178,13 +211,17 @@ class Newton:
         self, start: Point, now: _Iterate, change: Floats, motion: Floats, allowed: float
     ) -> tuple[_Iterate, bool]:
         """Without a potential: shorten the step until the residual is below a recent one. Also says if it was whole."""
-        trials = []
-        for share in (1, 0.5, 0.25, 0.1, 0.03):
+        trials, states = [], now.at.states
+        reach = min(
+            (own.reach(now.displacement, motion, start.states.get(own), states[own]) for own in self._contacts),
+            default=1.0,
+        )
+        for share in reach * np.array([1, 0.5, 0.25, 0.1, 0.03]):
             trials.append(self._iterate(start, now.factors + share * change, now.displacement + share * motion))
-            if trials[-1].size < allowed:
+            if trials[-1].size < allowed or reach < 1:
                 break
         best = min(trials, key=lambda trial: trial.size)
-        return best, best is trials[0]
+        return best, best is trials[0] and reach == 1
 
     @staticmethod
     def _worst(values: Floats) -> int:
@@ -192,4 +229,4 @@ class Newton:
 
 
 def _norm(values: Floats) -> float:
-    return float(np.sqrt(np.vdot(values, values)))
+    return math.sqrt(np.vdot(values, values))

@@ -5,8 +5,9 @@ Its linear blocks are assembled once. Only the others respond in every iteration
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from itertools import zip_longest
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class Linearisation:
 
     forces: Floats  # on all slots, without those from the free strains of linear blocks
     parts: Sequence[tuple[Ints, Response]]  # the slots and response of each nonlinear block, then of each interface
-    states: dict[Any, Floats]
+    states: dict[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ class TangentSystem:
         configuration = Configuration(displacement, free_strains, states)
         parts = [(block.slots, responses(block, configuration)) for block in self.blocks]
         parts += [interface.respond(displacement, states.get(interface)) for interface in self.interfaces]
-        forces = self.linear @ displacement
+        forces = self.linear @ displacement if self.linear_blocks else np.zeros(self.size)
         for slots, response in parts:
             forces += np.bincount(slots.ravel(), response.forces.ravel(), self.size)
         owners = zip([*self.blocks, *self.interfaces], parts, strict=True)
@@ -144,9 +145,9 @@ def _closed(block: Block, initial: Response) -> Response:
 
 
 def _on_slots(parts: Sequence[tuple[Ints, Response]], size: int) -> sparse.csr_array:
-    total = sparse.csr_array((size, size))
+    matrices = []
     for slots, response in parts:
         assert response.tangent is not None
         rows, columns = np.broadcast_arrays(slots[:, :, None], slots[:, None])
-        total = total + sparse.csr_array((response.tangent.ravel(), (rows.ravel(), columns.ravel())), shape=total.shape)
-    return total
+        matrices.append(sparse.csr_array((response.tangent.ravel(), (rows.ravel(), columns.ravel())), (size, size)))
+    return reduce(add, matrices) if matrices else sparse.csr_array((size, size))

@@ -25,10 +25,12 @@ from timberfem.model.building.constraints import (
     imposed_values,
     tie_middle_nodes,
 )
+from timberfem.model.building.contacts import add_contact, add_obstacle_point
 from timberfem.model.building.continua import add_plane_sections, add_solid_sections
 from timberfem.model.building.cracks import OpenCrack, build_crack, open_curves
 from timberfem.model.building.joints import add_joint
 from timberfem.model.building.loads import Loading
+from timberfem.model.building.loose_nodes import excuse_joined_nodes
 from timberfem.model.building.members import add_members
 from timberfem.model.building.rods import add_rod
 from timberfem.model.building.stability import check_stability
@@ -77,6 +79,10 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
         with blame(label := f"supports[{number}]"):
             name = support.name or place_name(support.on) or f"support {number}"
             restraints.append(add_support(structure, support, name, label))
+    for contact in model.contacts:
+        with blame(label := f"contact {contact.name!r}"):
+            structure.contacts.append(add_contact(structure, contact, label))
+    excuse_joined_nodes(structure, model.mesh, [*ties, *springs])
     if structure.nonlinear and model.analysis.type != "nonlinear":
         raise InputError(f'{structure.nonlinear[0]} is nonlinear, so it needs [analysis] type = "nonlinear"')
     constraints = Constraints(structure.equations, structure.active, structure.mesh.size)
@@ -133,6 +139,9 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     for rigid in model.rigid:
         with blame(f"rigid {rigid.name!r}"):
             add_rigid_point(structure, rigid)
+    for contact in model.contacts:
+        with blame(f"contact {contact.name!r}"):
+            add_obstacle_point(structure, contact)
     for rigid in model.rigid:
         with blame(label := f"rigid {rigid.name!r}"):
             add_rigid(structure, rigid, label)

@@ -10,6 +10,7 @@ from timberfem.fem.constraints import Constraints
 from timberfem.fem.mechanisms import Mechanism, find_mechanism
 from timberfem.meshes.topology import Sides, components
 from timberfem.model.building.structure import Structure
+from timberfem.model.building.weak_links import warn_of_drilling_beams, warn_of_loose_rods
 
 
 def check_stability(structure: Structure, constraints: Constraints) -> None:
@@ -27,14 +28,21 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
         frames = components(len(structure.points), ends[:, 0], ends[:, 1])
         used = np.unique(frames[ends])
         bodies |= {block: first_frame + np.searchsorted(used, frames[block.nodes[:, 0]]) for block in beams}
-    mechanism = find_mechanism(structure.points, structure.blocks, bodies, constraints, structure.mesh.size)
+    blocks = [*structure.blocks, *(block for contact in structure.contacts for block in contact.interface.as_closed())]
+    mechanism = find_mechanism(structure.points, blocks, bodies, constraints, structure.mesh.size)
     if mechanism is not None:
         hint = "Add a support"
         if first_frame > 1:
             hint += ", or join it to the rest: cells are joined only where they share the nodes of "
             hint += "a face" if structure.volumes.cell_count else "an edge"
+        if structure.contacts:
+            hint += ". Contacts count as closed, but only those with friction hold against sliding"
+        if structure.volumes.cell_count and (beams or (structure.zone_of_cell >= 0).any()):
+            hint += ". A beam or shell that meets a solid is hinged to it"
         part, motions = _part_text(structure, mechanism, of_cells), _motions_text(mechanism, structure)
         raise MechanismError(f"the model can move: {part} is free to {motions}. {hint}")
+    warn_of_loose_rods(structure, constraints)
+    warn_of_drilling_beams(structure)
 
 
 def _bodies(topology: Sides, used: Bools, first: int) -> Ints:
@@ -86,7 +94,8 @@ def _motions_text(mechanism: Mechanism, structure: Structure) -> str:
         pole[np.abs(pole) < 1e-7 * length] = 0
         if structure.dimension == 2:
             return f"rotate about the point {point_text(pole[:2])}"
-        return f"rotate about {_directions_text(spin[None])[0]} through the point {point_text(pole)}"
+        point = ", ".join(f"{value + 0:.6g}" for value in pole)
+        return f"rotate about {_directions_text(spin[None])[0]} through the point ({point})"
     return " and to ".join(words + [f"rotate about {text}" for text in _directions_text(motions[:turning, RX:])])
 
 

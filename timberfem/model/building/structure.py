@@ -22,6 +22,7 @@ from timberfem.model.parts.places import Place, Placed, Position
 from timberfem.post.singularities import Boundary, SpaceBoundary
 
 if TYPE_CHECKING:
+    from timberfem.model.building.contacts import Touching
     from timberfem.model.building.joints import Joined
     from timberfem.model.building.members import Members
     from timberfem.model.building.rods import Embedded
@@ -82,6 +83,7 @@ class Structure:
         self.members: list[Members] = []
         self.rods: list[Embedded] = []
         self.joints: list[Joined] = []
+        self.contacts: list[Touching] = []
         self.on_cut = np.zeros(len(self.topology.nodes), dtype=bool)  # the half-edges that the engine has opened
         self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause
         self._added: list[tuple[int, str]] = []  # the first of some added nodes, and what they belong to

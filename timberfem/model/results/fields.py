@@ -18,6 +18,7 @@ from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.shells import Shell
 from timberfem.model.results.cases import CaseResults
 from timberfem.model.results.connections import seam_values
+from timberfem.model.results.contacts import contact_piece
 from timberfem.model.results.members import sections_at
 from timberfem.model.results.rods import rod_curves
 from timberfem.model.results.state import State
@@ -53,6 +54,7 @@ def pieces(structure: Structure, cases: Mapping[str, CaseResults | State]) -> li
         *(_member_piece(members, states) for members in structure.members),
         *(_rod_piece(structure, rod, states) for rod in structure.rods),
         *(_joint_piece(structure, joint, states) for joint in structure.joints),
+        *(contact_piece(contact, states) for contact in structure.contacts),
     ]
 
 

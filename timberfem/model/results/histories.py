@@ -8,11 +8,13 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import RX, RZ, SLOTS
+from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import InputError, SolutionError
-from timberfem.fem.assembly import Configuration
+from timberfem.fem.assembly import Configuration, responses
 from timberfem.model.building.makeups import flattened
 from timberfem.model.building.problem import Problem
 from timberfem.model.results.cases import CaseResults, Requests
+from timberfem.model.results.contacts import contact_history
 from timberfem.model.results.fields import pieces
 from timberfem.model.results.members import member_entries
 from timberfem.model.results.probes import Site
@@ -28,8 +30,12 @@ from timberfem.output.vtu import Piece
 from timberfem.solvers.newton import Newton, Point
 
 _FRAMES = 200  # of a series for ParaView, at most, besides the turning points
+_KEEP_EVERY = 16  # steps
 _UNITS = {
     "force": "N",
+    "normal_force": "N",
+    "shear_force": "N",
+    "length": "mm",
     "moment": "Nmm",
     "u": "mm",
     "rotation": "rad",
@@ -56,7 +62,11 @@ class SteppedResults(CaseResults):
 
 
 class Followed:
-    """The points that one case has passed, from the unloaded one on."""
+    """The points that one case has passed, from the unloaded one on.
+
+    The states of blocks that yield are large. Most points give them up, and they are found again by going through
+    the displacements from the last point that has kept them.
+    """
 
     def __init__(
         self,
@@ -71,14 +81,24 @@ class Followed:
         self.name, self.problem, self.newton, self.requests = name, problem, newton, requests
         self._cases, self._constant, self._direction = cases, constant, direction
         self.points, self.legs, self.reason = [newton.rest()], [0], ""
+        self._springs = [block for block in newton.system.blocks if type(block) is DiscreteBlock]
+        self._yielding = [block for block in newton.system.blocks if type(block) is not DiscreteBlock]
+        self._yielded = [np.zeros(2)]  # what they have stored and lost, at each point
+        self._recalled: tuple[int, Mapping[Any, Floats]] = 0, {}
 
     @property
     def steps(self) -> int:
         return len(self.points) - 1
 
     def add(self, leg: int, point: Point) -> None:
+        if self.steps % _KEEP_EVERY:
+            for block in self._yielding:
+                self.points[-1].states.pop(block, None)
         self.points.append(point)
         self.legs.append(leg)
+        configuration = Configuration(point.displacement, {}, point.states)
+        energies = (block.energies(configuration.trial(block)) for block in self._yielding)  # type: ignore[attr-defined]
+        self._yielded.append(sum(energies, np.zeros(2)))
 
     def where(self, step: int = -1) -> str:
         factors = self.points[step].factors
@@ -94,7 +114,8 @@ class Followed:
     def state(self, step: int) -> State:
         point = self.points[step]
         actions = self.newton.actions(point.factors)
-        configuration = Configuration(point.displacement, actions.free_strains, point.states, actions.member_forces)
+        states = self._states(step % len(self.points))
+        configuration = Configuration(point.displacement, actions.free_strains, states, actions.member_forces)
         multipliers = self.problem.constraints.multipliers(point.lacking)
         return State(self.problem.structure, configuration, multipliers, self.problem.checks.get(self.name))
 
@@ -121,7 +142,23 @@ class Followed:
         motions = np.array([point.displacement for point in self.points])
         lacking = np.array([point.lacking for point in self.points])
         history |= self._energies(factors, motions, lacking) | self._resultants(motions, lacking)
+        for contact in self.problem.structure.contacts:
+            own = contact_history(self.problem.structure, contact, [point.states for point in self.points])
+            history.setdefault("contacts", {})[contact.name] = own
+            if contact.grounded:
+                shared = history.setdefault("reactions", {}).get(contact.name, {})
+                history["reactions"][contact.name] = {key: own[key] + shared.get(key, 0) for key in ("force", "moment")}
         return history | {"probes": {name: self._probe(site, motions) for name, site in self.requests.probes.items()}}
+
+    def _states(self, step: int) -> Mapping[Any, Floats]:
+        start = step if step == self.steps or not self._yielding else step - step % _KEEP_EVERY
+        start, states = self._recalled if start < self._recalled[0] <= step else (start, self.points[start].states)
+        for point in self.points[start + 1 : step + 1]:
+            trial = Configuration(point.displacement, self.newton.actions(point.factors).free_strains, states)
+            found = {block: responses(block, trial).state for block in self._yielding}
+            states = point.states | {block: state for block, state in found.items() if state is not None}
+        self._recalled = step, states
+        return states
 
     def _factor(self, factors: Floats) -> Floats:
         assert self._direction is not None
@@ -135,12 +172,11 @@ class Followed:
             case.free_strains for case, used in zip(self.newton.cases, np.abs(factors).sum(axis=0), strict=True) if used
         ):
             return {"work": work}  # swelling does work of its own
-        energies = np.zeros((len(motions), 2))
-        energies[:, 0] = ((system.linear @ motions.T).T * motions).sum(axis=1) / 2
+        energies = np.array(self._yielded)
+        energies[:, 0] += ((system.linear @ motions.T).T * motions).sum(axis=1) / 2
+        for block in self._springs:
+            energies += block.energy_history(motions, [point.states.get(block) for point in self.points])
         for row, point in zip(energies[1:], self.points[1:], strict=True):
-            configuration = Configuration(point.displacement, {}, point.states)
-            for block in system.blocks:
-                row += block.energies(configuration.trial(block))  # type: ignore[attr-defined]
             for interface in system.interfaces:
                 row += interface.energies(point.displacement, point.states[interface])
         return {"work": work, "stored": energies[:, 0], "dissipated": energies[:, 1]}

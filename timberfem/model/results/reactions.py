@@ -9,6 +9,7 @@ from timberfem.elements.block import RX, SLOTS
 from timberfem.model.building.connections import Link
 from timberfem.model.building.problem import Problem
 from timberfem.model.results.connections import spring_extremes
+from timberfem.model.results.contacts import committed, contact_record
 from timberfem.model.results.state import State
 
 _ROUND_OFF = 1e-15  # of the forces that drive a case
@@ -18,14 +19,14 @@ _COUPLE = 1e-3  # of the loads times the model's size: a moment that a link must
 def equilibrium(
     problem: Problem, loads: Floats, state: State, driving_force: float, least_size: float = 0
 ) -> dict[str, Any]:
-    """The entries `balance`, `reactions`, `ties` and `springs`. Moments count about the origin."""
+    """The entries `balance`, `reactions`, `ties`, `springs` and `contacts`. Moments count about the origin."""
     points, length = problem.structure.points, problem.structure.mesh.size
     if problem.structure.large_rotations:
         points = points + state.motions[:, :RX]
     per_length = np.where(np.arange(SLOTS) < RX, 1, 1 / length)
     loaded = np.flatnonzero(loads)
     external: list[tuple[Ints, Floats]] = [(loaded, loads[loaded])]
-    totals: dict[str, dict[str, Floats]] = {"reactions": {}, "ties": {}, "springs": {}}
+    totals: dict[str, dict[str, Floats]] = {"reactions": {}, "ties": {}, "springs": {}, "contacts": {}}
 
     def count(kind: str, name: str, slots: Ints, forces: Floats) -> None:
         total = totals[kind].get(name, 0) + resultant(points, slots, forces)
@@ -45,6 +46,12 @@ def equilibrium(
                 couples[link.label] = resultant(points, slots, forces, points[0]) * per_length
             first = slice(None) if link.first is None else np.isin(slots // SLOTS, link.first)
             count(kind, link.name, slots[first], forces[first])
+    contacts = {contact: committed(contact, state.configuration.states) for contact in problem.structure.contacts}
+    for contact, own in contacts.items():
+        count("contacts", contact.name, *contact.forces_on_first(own))
+        if contact.grounded:
+            external.append(contact.forces_on_first(own))
+            count("reactions", contact.name, *external[-1])
 
     slots, forces = (np.concatenate(parts) for parts in zip(*external, strict=True))
     unbalanced = resultant(points, slots, forces, points[0]) + _rod_couples(problem, state)
@@ -68,6 +75,8 @@ def equilibrium(
     }
     for name, extremes in spring_extremes(state, problem.springs).items():
         entries["springs"][name] |= extremes
+    for contact, own in contacts.items():
+        entries["contacts"][contact.name] |= contact_record(contact, own)
     return {"balance": float(left / size) if size else 0.0} | entries
 
 

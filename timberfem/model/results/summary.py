@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from timberfem.arrays import point_text
+from timberfem.model.results.contacts import contact_rows
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table
 
@@ -25,6 +27,8 @@ def case_rows(case: Record) -> Iterator[Row]:
                 moments = total.moment[2:] if len(axes) == 2 else total.moment
                 moment = figures((value / 1e6 for value in moments), "kNm about the origin", largest)
                 yield _label(kind, name), f"force {', '.join(axes)}", f"{force}; moment {moment}"
+    for name, contact in case.get("contacts", {}).items():
+        yield from contact_rows(name, contact)
     for name, probe in case.probes.items():
         yield from _probe_rows(name, probe, axes)
     for name, line in case.get("lines", {}).items():
@@ -55,6 +59,9 @@ def case_rows(case: Record) -> Iterator[Row]:
         factor = "none" if crack.load_factor is None else figure(crack.load_factor)
         yield f"crack {name}", "load factor", f"{factor} ({crack.state}, {crack.length:.6g} mm long)"
         yield "", "mean GI, GII", figures((crack.GI_mean, crack.GII_mean), "N/mm")
+        for tip in crack.tips:
+            names = [name for name in ("GI", "GII", "J") if tip[name] is not None]
+            yield "", f"tip {point_text(tip.at)}: {', '.join(names)}", figures((tip[name] for name in names), "N/mm")
     if "utilisation" in case:
         yield from _utilisation_rows(case.utilisation, len(axes))
 
