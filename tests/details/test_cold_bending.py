@@ -71,6 +71,7 @@ def test_warnings():
     [
         ({"radius": 3.2}, "3.2 m"),
         ({"layers": LAYERS}, "either the thickness"),
+        ({"thickness": None, "layers": [{"thickness": 5, "angle": 90, "material": "C30"}]}, r"layers\[1\].material"),
         ({"thickness": None, "layers": LAYERS[:1]}, "no layer has its grain along the arc"),
         ({"thickness": None, "layers": [{"thickness": 5, "angle": 45}]}, r"layers\[1\]: angle must be 0 or 90"),
         ({"thickness": None, "layers": [{"thickness": 0, "angle": 90}]}, r"layers\[1\].thickness"),

@@ -10,9 +10,11 @@ from timberfem.design import cold_bending, rheology
 from timberfem.design.arguments import range_messages
 from timberfem.design.bent_section import BentSection
 from timberfem.details.cold_bending_summary import summary
+from timberfem.details.crosswise import require_crosswise
 from timberfem.details.detail import DEFAULT_GRADE, MATERIAL, Detail, DetailResults
+from timberfem.details.layered import Layers
 from timberfem.inputs import units
-from timberfem.inputs.definition import Angle, Force, Input, Length, Measured, Moment, Number, PositiveStress, Size
+from timberfem.inputs.definition import Angle, Force, Length, Measured, Moment, Number, PositiveStress, Size
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
 from timberfem.materials.constants import Constants
@@ -26,17 +28,6 @@ _GLULAM = (0.8, 0.46, 0.55)  # the same for two lamellae of a beam after 25 year
 _SOAKED_FIT = {"phi": 2.14941, "k": 0.88282}  # the lower of the two curves of table 17
 _TESTED_STRAIN = 19 / 2 / 1200  # across the grain of the faces, which did not crack (ch. 7)
 _Day = Annotated[float, Measured(units.TIME), Field(ge=0)]
-
-
-class BentLayer(Input):
-    thickness: Size = Field(description="Of the layer.")
-    angle: Angle = Field(description="0 for grain along the straight edges, 90 for grain along the arc.")
-
-    @model_validator(mode="after")
-    def _square(self) -> Self:
-        if self.angle % 90:
-            raise ValueError(f"angle must be 0 or 90 degrees, got {self.angle:g}")
-        return self
 
 
 class ColdBending(Detail):
@@ -53,8 +44,10 @@ class ColdBending(Detail):
 
     radius: Size = Field(description="Of the middle of the lamella or panel; of the soffit, for a beam.")
     thickness: Size | None = Field(None, description="Of a lamella, whose grain follows the arc.")
-    layers: Annotated[tuple[BentLayer, ...], Field(min_length=1)] | None = Field(
-        None, description="Of a panel that is glued flat, from the inner face: [{thickness = 6.7, angle = 0}, ...]."
+    layers: Layers | None = Field(
+        None,
+        description="Of a panel that is glued flat, from the inner face: [{thickness = 6.7, angle = 0}, ...], "
+        "where angle 0 runs along the straight edges. 6.7/6.6/6.7 is short for layers at 0, 90, 0... degrees.",
     )
     material: Material = Field(
         default_factory=Material, description=f"Of the lamellae: a grade or constants; by default {_LAMELLA_GRADE}."
@@ -92,6 +85,9 @@ class ColdBending(Detail):
     def _can_exist(self) -> Self:
         if (self.thickness is None) == (self.layers is None):
             raise ValueError("give either the thickness of a lamella or the layers of a panel")
+        require_crosswise(self.layers or ())
+        if own := [number for number, layer in enumerate(self.layers or (), 1) if layer.material is not None]:
+            raise ValueError(f"layers[{own[0]}].material: the rules for bending are for one timber; give `material`")
         if self.arc and self.opening:
             raise ValueError("give either arc or opening, not both")
         if not any(along for _, along in self._plies):
