@@ -80,14 +80,15 @@ class ContactInterface:
         unmet = (projection @ misfits[..., None] + (projection - np.eye(2)) @ held[..., None])[..., 0]
         rows = (pairing.rows * [[-1], [1]])[:, :count]
         projection, width = projection[:, :count, :count], rows.shape[2]
-        forces = np.hstack([np.einsum("sc,scw->sw", held[:, :count], rows), unmet[:, :count]])
+        projected = held + unmet
+        forces = np.hstack([np.einsum("sc,scw->sw", projected[:, :count], rows), unmet[:, :count]])
         tangent = np.empty((self.face.count, width + count, width + count))
-        tangent[:, :width, :width] = _KEPT * rows.swapaxes(1, 2) @ rows
-        tangent[:, :width, width:] = rows.swapaxes(1, 2)
+        tangent[:, :width, :width] = rows.swapaxes(1, 2) @ (projection + _KEPT * np.eye(count)) @ rows
+        tangent[:, :width, width:] = (1 - _GIVE) * rows.swapaxes(1, 2) @ projection
         tangent[:, width:, :width] = projection @ rows
         tangent[:, width:, width:] = (1 - _GIVE) * projection - np.eye(count)
 
-        carried = self.stiffness * held * closed[:, None]
+        carried = self.stiffness * projected
         lost = state.lost + friction * (state.forces[:, 0] + carried[:, 0]) @ np.abs(slips * ~sticks) / 2
         status = np.where(closed, np.where(sticks, STICK, SLIP), OPEN)
         trial = ContactState(

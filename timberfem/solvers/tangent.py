@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from itertools import zip_longest
 from operator import add
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.block import Block, Interface, Response, is_linear
+from timberfem.elements.block import SLOTS, Block, Interface, Response, is_linear
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, assemble_tangent, responses
 from timberfem.fem.constraints import Constraints
@@ -54,7 +55,9 @@ class TangentSystem:
         self.constraints, self.interfaces = constraints, interfaces
         self.linear_blocks = [block for block in blocks if is_linear(block)]
         self.blocks = [block for block in blocks if not is_linear(block)]
-        graph, nodes = node_graph(points, blocks, constraints)
+        touching = [interface.respond(np.zeros(len(constraints.free)), None)[0] // SLOTS for interface in interfaces]
+        coupled: list[Any] = [*blocks, *(SimpleNamespace(nodes=nodes) for nodes in touching)]
+        graph, nodes = node_graph(points, coupled, constraints)
         self.symbolic = analyse(graph)
         self.numbering = Numbering(constraints, nodes[self.symbolic.order])
         self.size = len(constraints.free)
@@ -117,11 +120,21 @@ class TangentSystem:
         matrix = lower + lower.T - sparse.diags_array(lower.diagonal() * (1 - 1e-14))
         if others:
             matrix = matrix + self._unknowns.T @ _on_slots(others, self.size) @ self._unknowns
+        order = self._order(matrix.tocsr())
         try:
-            factor = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+            factor = splu(matrix[order][:, order].tocsc(), permc_spec="NATURAL", diag_pivot_thresh=1e-3)
         except RuntimeError:
             raise Singular from None
-        return Factorised(factor.solve, None if others else False)
+        back = np.argsort(order)
+        return Factorised(lambda forces: factor.solve(forces[order])[back], None if others else False)
+
+    def _order(self, matrix: sparse.csr_array) -> Ints:
+        """That of the nested dissection, with each multiplier after all that it holds, so that its pivot is not 0."""
+        places = np.arange(matrix.shape[0], dtype=float)
+        for interface in self.interfaces:
+            own = self.numbering.unknown_of[interface.multipliers]
+            places[own] = np.maximum.reduceat(matrix.indices, matrix.indptr[:-1])[own] + 0.5
+        return np.argsort(places, kind="stable")
 
     @cached_property
     def _unknowns(self) -> sparse.csr_array:
