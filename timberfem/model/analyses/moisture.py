@@ -12,7 +12,6 @@ from timberfem.elements.block import Block
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.linear import Statics
 from timberfem.model.building.problem import build_problem
-from timberfem.model.building.strains import free_strains
 from timberfem.model.building.structure import blame
 from timberfem.model.building.transport import Transport, build_transport
 from timberfem.model.parts.analysis import MoistureAnalysis
@@ -76,7 +75,12 @@ class _Stresses:
         model = model.replace(loads=(*model.loads, nothing))
         problem = build_problem(model, transport.structure.notes)
         self.statics = Statics(model, problem)
-        self._per_point = free_strains(problem.structure, nothing.replace(moisture_change=1))
+        self._per_point = {
+            block: zone.makeup.swelling
+            for zone in problem.structure.zones
+            for block, cells in zip(zone.region.blocks, zone.region.cells, strict=True)
+            if transport.takes_part(zone, cells[0])
+        }
         self._factors = {analysis.case: 1.0}
         self._factors |= {name: factors.get(analysis.case, 0.0) for name, factors in model.combinations.items()}
         self._steady: dict[str, CaseResults] = {}

@@ -16,7 +16,7 @@ from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.model.building.constraints import tie_middle_nodes
-from timberfem.model.building.continua import add_plane_sections
+from timberfem.model.building.continua import add_plane_sections, add_solid_sections
 from timberfem.model.building.problem import check_mesh
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.sections import PlaneSection, Solid
@@ -26,16 +26,27 @@ if TYPE_CHECKING:
     from timberfem.model.model import Model
 
 
-def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None) -> Structure:
-    """The zones of a model's mesh, or of its `cut` copy, for their geometry alone: it needs no constants."""
-    check_mesh(model.mesh, notes)
+def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None, in_space: bool = False) -> Structure:
+    """The zones of a model's mesh, or of its `cut` copy, for their geometry alone: it needs no constants.
+
+    `in_space` allows solids.
+    """
+    solids = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, Solid)}
+    planes = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}
+    check_mesh(model.mesh, notes, not (solids and in_space))
     for number, section in enumerate(model.sections, 1):
-        if isinstance(section, Solid | Shell) or (isinstance(section, PlaneSection) and section.layers):
-            raise InputError(f"sections[{number}]: a {model.analysis.type} analysis is for plane cells without layers")
-    structure = Structure(cut or model.mesh, Notes())
-    unit = Constants(Material(E=1, nu=0), "unit", structure.notes)
-    sections = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}
-    add_plane_sections(structure, sections, dict.fromkeys(model.materials, unit), ())
+        if in_space and solids:  # shells and members beside them stay out
+            if number in planes:
+                raise InputError("sections: plane cells cannot be mixed with solids")
+        elif isinstance(section, Solid | Shell) or (number in planes and planes[number].layers):
+            cells = "plane cells without layers" + ", and for solids" * in_space
+            raise InputError(f"sections[{number}]: a {model.analysis.type} analysis is for {cells}")
+    structure = Structure(cut or model.mesh, Notes(), 3 if solids else 2)
+    units = dict.fromkeys(model.materials, Constants(Material(E=1, nu=0), "unit", structure.notes))
+    if solids:
+        add_solid_sections(structure, solids, units, ())
+    else:
+        add_plane_sections(structure, planes, units, ())
     tie_middle_nodes(structure, topology_of(model.mesh))
     structure.notes, structure.singular = notes, {}  # what was said so far is about elasticity
     return structure

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from timberfem.model.model import Model
 
 _SOURCE = "Dietsch 2012, ch. 5.1"
+_SIDES = {2: "edge", 3: "face"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Transport:
     """Diffusion on the uncut mesh: cracks and joints neither stop moisture nor let it out."""
 
     structure: Structure
-    moist: Bools  # the cells that take part
+    moist: Bools  # the plane or solid cells that take part
     cells: list[ScalarCells]
     shares: Floats  # of each node in the mean
     initial: Floats
@@ -42,18 +43,22 @@ class Transport:
 
     def nodes_of(self, cells: Ints) -> Ints:
         """The nodes [cell, node] of some cells of one type. Cutting a mesh renumbers its nodes, but not its cells."""
-        topology = self.structure.topology
+        topology = self.structure.topologies[self.structure.dimension]
         name = topology.cell_at(cells[0])[0]
         return topology.blocks[name][cells - topology.first_cell[name]]
+
+    def takes_part(self, zone: Zone, cell: int) -> bool:
+        """Whether a cell of a zone takes up moisture. A shell beside a solid does not."""
+        return zone.region.dimension == self.structure.dimension and bool(self.moist[cell])
 
     def surface_moisture(self, time: float) -> Floats:
         return np.concatenate([np.empty(0), *(law.moisture(time, self.initial[nodes]) for nodes, law in self.surfaces)])
 
 
 def build_transport(model: "Model", analysis: MoistureAnalysis, notes: Notes) -> Transport:
-    structure = bare_structure(model, notes)
+    structure = bare_structure(model, notes, in_space=True)
     with blame("analysis.on"):
-        moist = chosen_cells(structure, analysis.on)
+        moist = chosen_cells(structure, analysis.on, structure.dimension)
     conduction, storage = [], []
     shares, used = np.zeros(len(structure.points)), np.zeros(len(structure.points), dtype=bool)
     for zone in structure.zones:
@@ -85,7 +90,7 @@ def _conductivity(zone: Zone, cells: ScalarCells, along_grain: float) -> float |
         return zone.makeup.thickness
     if "grain" not in zone.section.model_fields_set:
         raise InputError(f"sections[{zone.number}].grain: is missing, and analysis.along_grain needs it")
-    grain = zone.region.grain_at(cells.positions)[..., :2]
+    grain = zone.region.grain_at(cells.positions)[..., : zone.region.dimension]
     along = grain[..., :, None] * grain[..., None, :]
     return zone.makeup.thickness * (np.eye(grain.shape[-1]) + (along_grain - 1) * along)
 
@@ -102,16 +107,17 @@ def _initial(structure: Structure, analysis: MoistureAnalysis, nodes: Ints) -> F
 
 def _surfaces(structure: Structure, analysis: MoistureAnalysis, moist: Bools) -> list[tuple[Ints, SurfaceLaw]]:
     """The nodes and the law of each surface. Where two meet, the first has the node."""
-    surface_of_edge = np.zeros(len(structure.topology.nodes), dtype=np.int64)
+    topology, side = structure.topologies[structure.dimension], _SIDES[structure.dimension]
+    surface_of_side = np.zeros(len(topology.nodes), dtype=np.int64)
     taken = np.zeros(len(structure.points), dtype=bool)
     surfaces = []
     for number, surface in enumerate(analysis.surfaces, 1):
         with blame(label := f"analysis.surfaces[{number}]"):
-            edges, nodes = _exposed(structure, surface.on, moist)
-            if other := surface_of_edge[edges].max(initial=0):
-                where = structure.node_text(structure.topology.nodes[edges[surface_of_edge[edges].argmax()], 0])
-                raise InputError(f"shares the edge from {where} with surfaces[{other}], but an edge has one climate")
-        surface_of_edge[edges] = number
+            sides, nodes = _exposed(structure, surface.on, moist)
+            if other := surface_of_side[sides].max(initial=0):
+                where = structure.node_text(topology.nodes[sides[surface_of_side[sides].argmax()], 0])
+                raise InputError(f"shares the {side} from {where} with surfaces[{other}], but each has one climate")
+        surface_of_side[sides] = number
         surfaces.append((nodes[~taken[nodes]], surface._surface_law()))
         taken[nodes] = True
         _note_surface(structure.notes, label, surface, analysis.days)
@@ -119,24 +125,34 @@ def _surfaces(structure: Structure, analysis: MoistureAnalysis, moist: Bools) ->
 
 
 def _exposed(structure: Structure, place: Place | None, moist: Bools) -> tuple[Ints, Ints]:
-    """The half-edges of moist cells that a place selects whole, and all the nodes that it selects on such edges."""
-    topology = structure.topology
+    """The sides of moist cells that a place selects whole, and all the nodes that it selects on such sides."""
+    topology, solid = structure.topologies[structure.dimension], structure.dimension == 3
     chosen = moist[topology.owners]
-    within = np.append(np.ones(len(structure.points), dtype=bool), False)  # the last is a missing middle node
+    within = np.append(np.ones(len(structure.points), dtype=bool), False)  # the last is a missing node
     selection = structure.select(place)
     if place is None or selection.is_region:
         chosen &= topology.twins < 0
     if place is not None:
-        if selection.box is None and selection.surfaces:
-            raise InputError("`on` is a group of cells; give the curves that are open to the air, or leave it out")
-        found = np.concatenate([[-1], *(topology.find(patch.nodes) for patch in selection.edges)])
+        if selection.box is None and (selection.volumes if solid else selection.surfaces):
+            outline = "faces" if solid else "curves"
+            raise InputError(f"`on` is a group of cells; give the {outline} that are open to the air, or leave it out")
+        if solid:
+            sides = [structure.volumes.find(patch.cell_type, patch.nodes) for patch in selection.faces]
+        else:
+            sides = [structure.topology.find(patch.nodes) for patch in selection.edges]
+        found = np.concatenate([[-1], *sides])
         found = found[found >= 0]
         chosen &= np.isin(np.arange(len(chosen)), [found, topology.twins[found]])
         within[:-1] = np.isin(np.arange(len(structure.points)), selection.nodes)
+        if solid and (cut := selection.cut_cells()) and not selection.is_region:
+            structure.notes.warn(
+                f"the position of a surface takes in only a part of {cut} faces, which stay sealed. "
+                "Let its limits follow the edges of the cells"
+            )
     nodes = topology.nodes[chosen]
     if not within[nodes].any():
-        raise InputError("selects no edge of the cells that take up moisture")
-    return np.flatnonzero(chosen)[within[nodes[:, :2]].all(axis=1)], np.unique(nodes[within[nodes]])
+        raise InputError(f"selects no {_SIDES[structure.dimension]} of the cells that take up moisture")
+    return np.flatnonzero(chosen)[(within[nodes] | (nodes < 0)).all(axis=1)], np.unique(nodes[within[nodes]])
 
 
 def _note_surface(notes: Notes, label: str, surface: Surface, days: float) -> None:
@@ -153,11 +169,19 @@ def _note_defaults(structure: Structure, analysis: MoistureAnalysis, moist: Bool
             notes.assume(f"analysis.diffusivity.{name}", getattr(diffusivity, name), unit, f"default: {_SOURCE}")
     if "along_grain" not in analysis.model_fields_set:
         notes.assume("analysis.along_grain", 1.0, "", "default: right for a cross-section, too slow at end grain")
-    materials = {structure.zones[zone].section._materials[0] for zone in np.unique(structure.zone_of_cell[moist])}
+    materials = {
+        structure.zones[zone].section._materials[0]
+        for zone in np.unique(structure.zones_of[structure.dimension][moist])
+    }
     if analysis.on is None and len(materials) > 1:
         notes.warn(
             f"moisture moves alike through {', '.join(map(repr, sorted(materials)))}. "
             "Name the cells that take it up with analysis.on"
+        )
+    if structure.dimension == 3 and "along_grain" not in analysis.model_fields_set and analysis.surfaces:
+        notes.warn(
+            "moisture moves as slowly along the grain as across it, so end grain dries and wets much too slowly. "
+            "Give analysis.along_grain; 1 is right if the end grain is sealed and nothing changes along the grain"
         )
     if not analysis.surfaces:
         notes.warn("analysis.surfaces is empty, so the body is sealed all round")

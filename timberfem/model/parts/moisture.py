@@ -103,6 +103,6 @@ class Exposure(Input):
 
 
 class Surface(Exposure):
-    """Edges that are open to a climate. All other edges are sealed."""
+    """Edges, or faces of a solid, that are open to a climate. All others are sealed."""
 
-    on: On | None = Field(None, description="Its edges; by default the whole outline, with that of any holes.")
+    on: On | None = Field(None, description="Its edges or faces; by default the whole outline, with that of any holes.")

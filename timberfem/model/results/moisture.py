@@ -37,7 +37,7 @@ class MoistureHistory:
         self.nodes = np.unique(np.concatenate([cells.nodes.ravel() for cells in transport.cells]))
         self._probes = {}
         for name, site in sites.items():
-            if side := next((side for side in site.sides if transport.moist[side.cell]), None):
+            if side := next((side for side in site.sides if transport.takes_part(side.zone, side.cell)), None):
                 self._probes[name] = transport.nodes_of(np.array([side.cell]))[0], side.functions
             else:
                 transport.structure.notes.warn(f"probe {name!r} has no moisture: it lies in no cell that takes any up")
@@ -95,7 +95,7 @@ def series(
         for piece, zone in zip(made, structure.zones, strict=False):
             moisture = np.full(len(structure.points), np.nan)
             for block, cells in zip(zone.region.blocks, zone.region.cells, strict=True):
-                if transport.moist[cells[0]]:
+                if transport.takes_part(zone, cells[0]):
                     moisture[block.nodes] = history.fields[step][transport.nodes_of(cells)]
             piece.point_data["moisture"] = moisture[zone.region.nodes]
         for piece in made[len(structure.zones) :]:
