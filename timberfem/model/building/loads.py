@@ -17,6 +17,7 @@ from timberfem.model.building.member_lines import lines_of, selected_lines
 from timberfem.model.building.members import Members
 from timberfem.model.building.spreads import Spread, on_nodes, on_patches, patches_of, shell_cells
 from timberfem.model.building.structure import Structure
+from timberfem.model.building.weak_links import weak_axes
 from timberfem.model.parts.loads import GRAVITY, Load
 
 _MM = 1e3  # from m
@@ -59,6 +60,12 @@ class Loading:
                 )
             for spread in spreads if rotating else ():
                 self._add_nodal(spread, spread.weights[..., None] * left / total, RX)
+                drilling = np.abs(weak_axes(structure)[spread.nodes] @ left) > 0.01 * np.linalg.norm(moment)
+                if drilling.any():
+                    structure.notes.warn(
+                        f"{label}: the moment turns {structure.node_text(spread.nodes[drilling][0])} about the shell's "
+                        "normal, where a node has next to no stiffness. Put it on edges, cells or a rigid point"
+                    )
             forces = [np.cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]
         elif load.force is not None:
             forces = [_vectors(structure, load.force, spread) * spread.weights[..., None] / total for spread in spreads]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Floats, Ints, point_text
+from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.elements.bar import BarBlock
 from timberfem.elements.block import Block
 from timberfem.elements.discrete import DiscreteBlock, nodal_sums
@@ -154,20 +154,35 @@ def _timber_around(structure: Structure, rod: Rod, points: Floats, axes: Floats)
         raise InputError("diameter: is missing; in solids the bond acts on the rod's perimeter")
     angles = 2 * np.pi * (np.arange(_AROUND) + 0.5) / _AROUND
     ring = rod.diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]) @ axes[1:]
-    hits = structure.locator.locate((points[:, None] + ring).reshape(-1, 3), slack=1e-4).best()
-    # Where a slanted rod leaves the timber, opposite points must count together, or their mean would lie off the axis.
-    inside = np.isin(np.arange(len(points) * _AROUND), hits.points).reshape(-1, _AROUND)
-    usual = np.broadcast_to(inside.mean(axis=0) > 0.5, inside.shape)
-    paired = inside & (np.roll(inside, _AROUND // 2, axis=1) | ~np.roll(usual, _AROUND // 2, axis=1))
-    hits = hits.take(paired.ravel()[hits.points])
-    counts = paired.sum(axis=1)
-    on_axis = structure.locator.locate(points).best()
-    if len(on_axis.points) < len(points):
+    locator, size = structure.locator, len(structure.points)
+
+    def weights_at(places: Floats) -> tuple[Bools, sparse.csr_array]:
+        """Which of some points [row, point, 3] lie inside, and the means [row, node] over all of them."""
+        hits = locator.locate(places.reshape(-1, 3), slack=1e-4).best()
+        rows, count = places.shape[:2]
+        means = sparse.csr_array(
+            (np.full(len(hits.points), 1 / count), (hits.points // count, np.arange(len(hits.points)))),
+            shape=(rows, len(hits.points)),
+        )
+        inside = np.isin(np.arange(rows * count), hits.points).reshape(rows, count)
+        return inside, sparse.csr_array(means @ shape_weights(locator, hits, size))
+
+    usual = weights_at(points[:, None] + ring)[0].mean(axis=0) > 0.5
+    if not usual.any():
+        raise InputError(f"its perimeter lies outside the timber; check its diameter of {rod.diameter:g} mm")
+    if not usual.all():
+        structure.notes.assume(
+            f"{rod.name}.EA and bond", "for the part inside", "", f"{usual.mean():.0%} of its perimeter is in the mesh"
+        )
+    # Where the rod leaves the timber, the ring shrinks towards its centroid, so that the mean stays on one line.
+    centroid, left = ring[usual].mean(axis=0), np.arange(len(points))
+    weights = sparse.csr_array((len(points), size))
+    for offsets in (ring[usual], (ring[usual] + centroid) / 2, centroid[None]):
+        inside, means = weights_at(points[left, None] + offsets)
+        whole = inside.all(axis=1)
+        weights += sparse.eye_array(len(points), format="csr")[:, left[whole]] @ means[whole]
+        if not len(left := left[~whole]):
+            return weights
+    if len((on_axis := locator.locate(points[left]).best()).points) < len(left):
         raise InputError("lies outside the timber; check its start and end")
-    means = sparse.csr_array(
-        (1 / counts[hits.points // _AROUND], (hits.points // _AROUND, np.arange(len(hits.points)))),
-        shape=(len(points), len(hits.points)),
-    )
-    size = len(structure.points)
-    alone = sparse.diags_array((counts == 0).astype(float)) @ shape_weights(structure.locator, on_axis, size)
-    return sparse.csr_array(means @ shape_weights(structure.locator, hits, size) + alone)
+    return weights + sparse.eye_array(len(points), format="csr")[:, left] @ shape_weights(locator, on_axis, size)

@@ -99,7 +99,7 @@ def _oriented(structure: Structure, section_of: Ints, sense_matters: bool) -> di
 def _smooth_edges(
     structure: Structure, section_of: Ints, nodes: Mapping[str, Ints], normals: Mapping[str, Floats]
 ) -> Bools:
-    """The half-edges across which a shell continues with the same section, and without a fold."""
+    """The half-edges across which a shell continues with the same section, without a fold or a third cell."""
     topology = structure.topology
     sums = []  # of the directors at the two ends of each half-edge
     for name, block in topology.blocks.items():
@@ -109,7 +109,7 @@ def _smooth_edges(
         sums.append((own + np.roll(own, -1, axis=1)).reshape(-1, 3))
     director, sections = np.concatenate(sums), section_of[topology.owners]
     twins = topology.twins
-    alike = (twins >= 0) & (sections > 0) & (sections == sections[twins])
+    alike = (twins >= 0) & (twins[twins] == np.arange(len(twins))) & (sections > 0) & (sections == sections[twins])
     return alike & (np.abs(director - director[twins]).max(axis=1) < 1e-9)
 
 
@@ -154,7 +154,8 @@ def _add_zone(
         if block.cell_type.name in ("triangle", "quad", "quad8") and np.ptp(block.directors, axis=1).max() > 1e-3:
             notes.warn(
                 f"sections[{number}]: on a curved surface, {block.cell_type.name} cells give transverse and rolling "
-                "shear that may be off by 10 to 40 %. Use six- or nine-node cells for those"
+                f"shear that may be off by 10 to 40 %{', and rough moments' * (block.cell_type.order == 1)}. "
+                "Use six- or nine-node cells for those"
             )
     if 0 < makeup.thickness < 1:
         notes.warn(f"sections[{number}]: the thickness is {makeup.thickness:g} mm. Was it meant in metres?")

@@ -1,5 +1,6 @@
 """Stresses along straight lines, and the section forces through cuts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from timberfem.meshes.tracing import trace
 from timberfem.model.building.directions import unit
 from timberfem.model.building.makeups import flattened
 from timberfem.model.building.structure import Structure
+from timberfem.model.building.zones import Zone
 from timberfem.model.parts.places import Straight
 from timberfem.model.parts.probes import Cut, Line
 from timberfem.model.results.members import sections_at
@@ -34,17 +36,21 @@ class Path:
     weights: Floats
     borders: Floats  # points at both ends of each stretch, just within it
     singularity: str | None
+    zones: Sequence[Zone | None]  # those to look in; None for all of the highest dimension
 
 
 def locate_path(structure: Structure, line: Straight, label: str) -> Path:
     start, end = structure.position(line.start), structure.position(line.end)
     if isinstance(line, Cut) and structure.dimension != 2:
         raise InputError("cuts are for plane models")
-    if not structure.zones or not (path := trace(structure.locator, start, end)).inside.any():
+    for dimension in sorted({zone.region.dimension for zone in structure.zones}, reverse=True):
+        if (path := trace(locator := structure.locators[dimension], start, end)).inside.any():
+            break
+    else:
         raise InputError(f"from {point_text(start)} to {point_text(end)} it passes through no cell")
     halves = np.diff(path.cuts)[path.inside, None] / 2
     points = start + np.outer(path.cuts[:-1][path.inside, None] + halves * (1 + _RULE.points[:, 0]), end - start)
-    topology, cells = structure.locator.topology, structure.locator.locate(points).cells
+    topology, cells = locator.topology, locator.locate(points).cells
     near = [
         block[cells[(cells >= first) & (cells < first + len(block))] - first].ravel()
         for block, first in zip(topology.blocks.values(), topology.first_cell.values(), strict=True)
@@ -52,7 +58,9 @@ def locate_path(structure: Structure, line: Straight, label: str) -> Path:
     if (cause := structure.singularity_at(np.concatenate(near))) is not None:
         structure.notes.warn(f"{label} passes {cause}, near which the stresses depend on the mesh")
     borders = start + np.outer(path.cuts[:-1][path.inside, None] + halves * [1e-6, 2 - 1e-6], end - start)
-    return Path(start, end, points, (halves * _RULE.weights).ravel() * np.linalg.norm(end - start), borders, cause)
+    weights = (halves * _RULE.weights).ravel() * np.linalg.norm(end - start)
+    zones = [zone for zone in structure.zones if zone.region.dimension == dimension]
+    return Path(start, end, points, weights, borders, cause, [None] if locator is structure.locator else zones)
 
 
 def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
@@ -60,7 +68,7 @@ def line_record(state: State, line: Line, path: Path) -> dict[str, Any]:
     points = np.concatenate([path.start + np.outer(places, path.end - path.start), path.points, path.borders])
     columns: dict[tuple[str, ...], Floats] = {}
     found = np.zeros(len(points), dtype=bool)
-    for sample in state.sample(points):
+    for sample in (sample for zone in path.zones for sample in state.sample(points, zone)):
         found[sample.rows] = True
         entries = {"u": sample.translations} | sample.zone.entries(sample.values, points[sample.rows])
         entries["utilisation"] = utilisations(state.check, sample.zone, sample.values)
