@@ -107,6 +107,28 @@ class CreepState(NamedTuple):
     swelling: Floats
 
 
+class CreepStep(NamedTuple):
+    """At the end of a step, stress = modulus (strain - inelastic)."""
+
+    modulus: Floats
+    inelastic: Floats
+    known: CreepState  # its last three strains, without what the new stress and strain add by these factors:
+    viscous: Floats
+    sorptive: Floats
+    feedback: Floats
+
+    def at_strain(self, strain: Floats) -> CreepState:
+        return self._state(self.modulus * (strain - self.inelastic), strain)
+
+    def at_stress(self, stress: Floats) -> CreepState:
+        return self._state(stress, stress / self.modulus + self.inelastic)
+
+    def _state(self, stress: Floats, strain: Floats) -> CreepState:
+        known = self.known
+        viscous, sorptive = known.viscous + self.viscous * stress[..., None], known.sorptive + self.sorptive * stress
+        return CreepState(stress, strain, known.moisture, viscous, sorptive, known.swelling - self.feedback * strain)
+
+
 @dataclass(frozen=True)
 class CreepLaw:
     """strain = stress / E(u) + viscous + mechano-sorptive + swelling strain. By default moisture has no effect.
@@ -153,26 +175,26 @@ class CreepLaw:
         self, state: CreepState, duration: float, moisture: ArrayLike, value: ArrayLike, *, is_strain: bool = False
     ) -> CreepState:
         """One step to a new stress, or strain, and moisture. The stress and the moisture are linear within it."""
+        step, given = self.begin(state, duration, moisture), np.asarray(value, dtype=float)
+        return step.at_strain(given) if is_strain else step.at_stress(given)
+
+    def begin(
+        self, state: CreepState, duration: float, moisture: ArrayLike, swelling: Floats | float = 0.0
+    ) -> CreepStep:
+        """What of a step is known before its stress is. `swelling` is a further strain that arises in it."""
         kelvin, sorption = self.chain.step(duration), self.sorptive_step(state.moisture, moisture)
         du, before = _bound(moisture) - _bound(state.moisture), state.stress / self.modulus
-        viscous = kelvin.decay * state.viscous + kelvin.old * before[..., None]
-        sorptive = sorption.decay * state.sorptive + sorption.old * before
         feedback = self.swelling_loss * du / 2  # by the trapezoidal rule
-        swelling = state.swelling + self.free_swelling * du - feedback * state.strain
-        memory = viscous.sum(axis=-1) + sorptive + swelling
-        compliance = 1 / self.modulus_at(moisture) + (kelvin.new.sum() + sorption.new) / self.modulus
-        given = np.asarray(value, dtype=float)
-        stress = (given * (1 + feedback) - memory) / compliance if is_strain else given
-        strain = given if is_strain else (compliance * given + memory) / (1 + feedback)
-        after = stress / self.modulus
-        return CreepState(
-            stress,
-            strain,
-            np.asarray(moisture, dtype=float),
-            viscous + kelvin.new * after[..., None],
-            sorptive + sorption.new * after,
-            swelling - feedback * strain,
+        known = state._replace(
+            moisture=np.asarray(moisture, dtype=float),
+            viscous=kelvin.decay * state.viscous + kelvin.old * before[..., None],
+            sorptive=sorption.decay * state.sorptive + sorption.old * before,
+            swelling=state.swelling + swelling + self.free_swelling * du - feedback * state.strain,
         )
+        memory = known.viscous @ np.ones(len(kelvin.new)) + known.sorptive + known.swelling
+        compliance = 1 / self.modulus_at(moisture) + (kelvin.new.sum() + sorption.new) / self.modulus
+        rates = kelvin.new / self.modulus, sorption.new / self.modulus, feedback
+        return CreepStep((1 + feedback) / compliance, memory / (1 + feedback), known, *rates)
 
     def under_stress(self, times: ArrayLike, stresses: ArrayLike, moisture: ArrayLike | None = None) -> CreepState:
         """The state at each point of a history of stress. The steps between the points are chosen here."""

@@ -14,6 +14,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.elements.block import Trial
 from timberfem.materials.constants import Constants
+from timberfem.materials.creep_sections import Share
 from timberfem.materials.elasticity import free_strain_in_axes
 from timberfem.materials.laws import Elastic, Law
 from timberfem.materials.mixtures import Reinforced, RodFamily
@@ -72,6 +73,11 @@ class Makeup(ABC):
     def constituents(self, strain: Floats, stress: Floats, trial: Trial) -> Floats:
         return stress[..., :0]
 
+    def shares(self, swells: bool) -> list[Share]:
+        """Its stiffness material by material, for creep. Their swelling is zero unless it is asked for."""
+        swelling = self.swelling if swells else np.zeros(len(self.stiffness))
+        return [Share(self.materials[0].name, self.stiffness, swelling)]
+
 
 class Uniform(Makeup):
     """One material, in a plane or solid cell. `rolls` says that the axes across the grain have a meaning."""
@@ -120,6 +126,10 @@ class WithRods(Makeup):
 
     def constituents(self, strain: Floats, stress: Floats, trial: Trial) -> Floats:
         return self._mixture.constituents(strain, stress, trial.free_strain)
+
+    def shares(self, swells: bool) -> list[Share]:
+        (timber,) = self._timber.shares(swells)
+        return [timber, Share(None, self.stiffness - timber.stiffness, 0 * timber.swelling)]
 
     def entries(self, values: Floats, to_global: ToGlobal) -> dict[str, Any]:
         return self._timber.entries(values[..., self._own], to_global) | {

@@ -7,6 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from timberfem.inputs.definition import Force, Moment, Number, Point, suggestion
 from timberfem.model.parts.base_analysis import BaseAnalysis
+from timberfem.model.parts.creep import CreepAnalysis
 from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.moisture import Days, Diffusivity, InitialMoisture, Surface
@@ -76,6 +77,7 @@ _TYPES: dict[str, type[BaseAnalysis]] = {
     "nonlinear": NonlinearAnalysis,
     "section": SectionAnalysis,
     "moisture": MoistureAnalysis,
+    "creep": CreepAnalysis,
     "buckling": BucklingAnalysis,
     "modal": ModalAnalysis,
 }

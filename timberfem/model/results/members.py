@@ -41,6 +41,8 @@ def sections_at(state: State, members: Members, places: Floats, rows: Ints | Non
     if isinstance(block, BeamBlock):
         loads = configuration.member_forces.get(block)
         forces, translations, rotations = block.sections(trial, None if loads is None else loads[chosen], places)
+        if state.crept_loads and block in state.crept_loads:
+            _, translations, rotations = block.sections(trial, state.crept_loads[block][chosen], places)
         named = dict(zip(SECTION_FORCES, np.moveaxis(forces, 2, 0), strict=True))
         wanted = ("N", "V", "M") if state.structure.dimension == 2 else ("N", "V", "M", "V_lateral", "M_lateral", "T")
         positions = np.column_stack([1 - places, places]) @ block.corners[chosen]

@@ -1,11 +1,12 @@
 """A solved case, from which its results are worked out as they are needed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.block import SLOTS
+from timberfem.elements.block import SLOTS, Block
 from timberfem.fem.assembly import Configuration
 from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.checks import Check
@@ -31,6 +32,7 @@ class State:
     multipliers: Floats  # the force in each constraint equation
     check: Check | None = None
     judged: Configuration | None = None  # what the check looks at, if not the configuration itself
+    crept_loads: Mapping[Block, Floats] | None = None  # those along beams that would bend them as far as creep has
     _recovered: dict[Zone, NodalValues] = field(default_factory=dict)
 
     @property
