@@ -86,12 +86,11 @@ def test_the_estimate_covers_the_distance_to_navier_anywhere_in_the_plate(change
     sizes = {"stiffness": panel.stiffness, "length": given["span"], "width": given["width"]}
     state = panels.navier(**sizes, load=0.004, x=x, y=y)
     stresses = np.abs(panel.stresses(forces=state.forces).in_plane)
-    exact = [state.deflection.max(), stresses[..., 0].max(), 2 * abs(state.forces[0, 0, 5])]
-    found = [results.deflection, results.sigma_0, results.corner_force]
+    exact = {"deflection": state.deflection.max(), "sigma_0": stresses[..., 0].max()}
+    if "twist_factor" not in changes:
+        exact |= {"corner_force": 2 * abs(state.forces[0, 0, 5]), "twisting_shear": stresses[..., 2].max()}
     assert results.error_estimate <= 0.005
-    assert_allclose(found[:2], exact[:2], rtol=results.error_estimate)
-    assert_allclose(found[2], exact[2], rtol=results.error_estimate, atol=1)
-    assert_allclose(results.twisting_shear, stresses[..., 2].max(), rtol=results.error_estimate, atol=1e-5)
+    assert_allclose([results[key] for key in exact], list(exact.values()), rtol=results.error_estimate)
     series = 0.004  # its edge shear stops 0.2 % short, and it has no rotary inertia
     assert_allclose([results[key] for key in PEAKS], [results.navier[key] for key in PEAKS], rtol=series)
 
@@ -105,6 +104,13 @@ def test_a_thin_clamped_square_is_timoshenkos():
     assert_allclose(results.sigma_0, 0.0513338 * 1e-4 * 3000**2 * 6 / 10**2, rtol=0.005)
     assert_allclose(results.frequency, 35.985 / (2 * math.pi * 3000**2) * math.sqrt(D / 78.5e-9), rtol=0.002)
     assert results.utilisation is None
+
+
+def test_a_single_layer_that_spans_across_its_grain():
+    results = solve(STRIP, span=2000, layers=[{"thickness": 100, "angle": 90}], material="C24")
+    assert_allclose(results.utilisation, 1.5 * 0.004 * 2000**2 / 8 * 6 / 100**2 / (0.4 * 0.8 / 1.3), rtol=1e-3)
+    for words in ("stress across the grain in layer 1", "stiffer across the span", "two layers or more"):
+        assert words in " ".join(str(results).split())
 
 
 def test_a_fixed_mesh_states_its_error():

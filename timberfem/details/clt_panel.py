@@ -40,7 +40,7 @@ class CltPanel(Meshed, LayeredDetail):
         "point loads and openings",
         "bearing at the supports",
         "joints between panels",
-        "tension across the grain of a layer",
+        "tension across the grain of crossed layers",
         "loads in the panel's plane",
         "moisture stresses",
         "fire",
@@ -193,7 +193,7 @@ class CltPanel(Meshed, LayeredDetail):
             "utilisation": None,
             "check": None,
         }
-        if shape.four_edges and not self.clamped:  # the last point is a corner
+        if shape.four_edges and not self.clamped and self.twist_factor:  # the last point is a corner
             values["corner_force"] = 2 * abs(forces[-1, 5])
             values["twisting_shear"] = abs(panel.stresses(forces=forces[-1]).in_plane[..., 2]).max()
         if checks := {name: case.utilisation for name, case in results.cases.items() if name.startswith("design")}:
@@ -268,8 +268,9 @@ class CltPanel(Meshed, LayeredDetail):
 
 def _has_strengths(layup: Layup, notes: Notes) -> bool:
     timbers = [layer.constants for layer in layup.layers if not layer.constants.isotropic]
+    crossed = len({layer.angle % 180 for layer in layup.layers if not layer.constants.isotropic}) > 1
     for constants in timbers:
-        if missing := [key for key in _STRENGTHS if constants.get(key) is None]:
+        if missing := [key for key in _STRENGTHS + ("f_t90", "f_c90") * (not crossed) if constants.get(key) is None]:
             notes.warn(f"the utilisation is left out: {constants.label} has no {', '.join(missing)}")
             return False
     if len(timbers) < len(layup.layers):

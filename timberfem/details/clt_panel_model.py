@@ -17,11 +17,11 @@ from timberfem.model.results.cases import CaseResults
 
 PANEL = "panel"
 _GROWTH = 1.5  # the k-th cell boundary lies at k to this power from a support
-_POINTS = 101  # on each line along which the largest values are sought
+_PLACES = 1 - np.linspace(1, 0, 201) ** 2  # where on a line the largest values are sought
 
 # Shares of the span and of the width: from the centre to the middle of each edge, and from there to a corner.
 _LINES = np.array([[[0.5, 0.5], [0, 0.5]], [[0.5, 0.5], [0.5, 0]], [[0, 0.5], [0, 0]], [[0.5, 0], [0, 0]]])
-SHARES = (_LINES[:, :1] + np.linspace(0, 1, _POINTS)[:, None] * np.diff(_LINES, axis=1)).reshape(-1, 2)
+SHARES = (_LINES[:, :1] + _PLACES[:, None] * np.diff(_LINES, axis=1)).reshape(-1, 2)
 
 
 @dataclass(frozen=True)
@@ -67,19 +67,14 @@ class PanelModel:
             held["sides"] = ["ux", "uz", "ry"] + ["rx"] * self.clamped
         held["ends"] += ["ry"] * self.clamped
         supports = [{"on": group} | dict.fromkeys(components, 0) for group, components in held.items()]
-        places = {"centre": [self.span / 2, self.width / 2, 0], "end": [0, self.width / 2, 0]}
-        places["side"] = [self.span / 2, 0, 0]
-        probes = [{"name": name, "at": at} for name, at in places.items()]
+        probes = [{"name": "centre", "at": [self.span / 2, self.width / 2, 0]}]
         return Model.parse({"mesh": mesh, "supports": supports, "probes": probes, **self.parts})
 
     def along_lines(self, case: CaseResults) -> tuple[Floats, Floats]:
         """The deflection downwards and the section forces [point, 8] at `SHARES` of the span and the width."""
-        lines = [
-            case.line(start=(*start, 0), end=(*end, 0), points=_POINTS)
-            for start, end in _LINES * [self.span, self.width]
-        ]
-        forces = [np.column_stack(list(line.forces.values())) for line in lines]
-        return -np.concatenate([line.u for line in lines])[:, 2], np.concatenate(forces)
+        (sample,) = case._state.sample(np.column_stack([SHARES * [self.span, self.width], 0 * SHARES[:, 0]]))
+        order = np.argsort(sample.rows)
+        return -sample.translations[order, 2], sample.values[order, :8]
 
 
 def rigid_in_shear(model: Model, stiffness: Floats) -> Model:

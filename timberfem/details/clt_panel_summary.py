@@ -11,7 +11,12 @@ _COMPARED = (
     ("rolling_shear", "rolling shear", "MPa"),
     ("frequency", "first frequency", "Hz"),
 )
-_GOVERNING = {"sigma_0": "stress along the grain", "tau": "shear", "tau_rolling": "rolling shear"}
+_GOVERNING = {
+    "sigma_0": "stress along the grain",
+    "sigma_90": "stress across the grain",
+    "tau": "shear",
+    "tau_rolling": "rolling shear",
+}
 
 
 def summary(results: Record, span: float) -> list[str]:
@@ -38,8 +43,11 @@ def _stiffness(results: Record) -> list[tuple[str, ...]]:
     for name, unit, scale in (("A", "kN/m", 1), ("B", "kN", 1e3), ("D", "kNm", 1e6)):
         values = [own[name][i][i] / scale for i in range(3)]
         if name != "B" or max(map(abs, values)) * scale > 1e-9 * own.A[0][0] * results.thickness:
-            other = figures([value / scale for value in analogy[name]]) if analogy and name in analogy else ""
-            rows.append((f"{name} x, y, xy ({unit})", figures(values), other))
+            floor = 100 * max(map(abs, values))  # a twisting stiffness that stands for none reads 0
+            other = (
+                figures([value / scale for value in analogy[name]], "", floor) if analogy and name in analogy else ""
+            )
+            rows.append((f"{name} x, y, xy ({unit})", figures(values, "", floor), other))
     rows.append(("S x, y (kN/m)", figures(own.S), figures(analogy.S) if analogy else ""))
     return [*rows, ("kappa x, y", ", ".join(f"{kappa:.3f}" for kappa in own.kappa))]
 
