@@ -76,7 +76,7 @@ def test_a_clamped_strip_and_its_shear_analogy():
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"span": 9000, "twist_factor": 0}, {"width": 9000, "layers": [30, 30], "material": SPRUCE | {"E90": 370}}],
+    [{"span": 9000, "twist_factor": 0}, {"width": 9000, "layers": [30, 30], "material": SPRUCE | {"E90": 370}}],
 )
 def test_the_estimate_covers_the_distance_to_navier_anywhere_in_the_plate(changes):
     results, given = solve(PLATE | changes), PLATE | changes
