@@ -55,7 +55,7 @@ class Barrel(LayeredDetail, Meshed):
         "resistance to buckling with imperfections",
         "wind",
         "creep and limits on deflection",
-        "stresses across the grain",
+        "stresses across the grain in crosswise layers",
         "the diaphragms, ribs, bearings and all joints",
         "moisture stresses",
         "fire",
@@ -74,7 +74,7 @@ class Barrel(LayeredDetail, Meshed):
     cold_bending: Bending | None = Field(None, description="Adds the stress of a wall that was bent cold.")
     buckling: StrictBool = Field(False, description="Whether to find the linear buckling factor: true or false.")
     grillage_bars: Annotated[_Count, Field(le=100)] = Field(
-        50, description="Divisions each way of the grillage that is shown beside the shell; 0 leaves it out."
+        24, description="Round the arc, in the grillage that is shown beside the shell; 0 leaves it out."
     )
     service_class: Literal[1, 2, 3] = Field(1, description="For design strengths.")
     duration: code_factors.Duration = Field("medium", description="Of the loads on plan, for design strengths.")
@@ -144,6 +144,16 @@ class Barrel(LayeredDetail, Meshed):
                     f"{cause} the shape of the section by {change:.4g} mm, more than a tenth of its rise of "
                     f"{entries['rise']:.4g} mm. A linear analysis does not describe that; add ribs"
                 )
+        if self.ribs % 2 and not self.edge_beam:
+            yield (
+                "a rib ends in the free edge at midspan, where edge_n_x depends on the mesh by a few per cent. "
+                "The error estimate leaves it out; see in_bay"
+            )
+        if self.cold_bending and not self.edge_beam:
+            yield (
+                "without edge beams, the bent wall pulls at the ends of the ribs and diaphragms. The stresses there, "
+                "and so the utilisation, depend on the mesh, and the error estimate leaves them out"
+            )
         if (factor := entries["buckling_factor"]) is not None and factor < 10:
             yield f"with a buckling factor of only {factor:.3g}, second-order effects count, and they are left out"
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from timberfem.arrays import Floats
     from timberfem.details.barrel import Barrel
 
+_LONGEST = 12  # span over arc, up to which the grillage's cells are square
+
 
 def by_lundgren(barrel: "Barrel", solution: BarrelSolution) -> dict[str, Any]:
     """It gives no edge deflection, since the edges sink by much more than the beam."""
@@ -38,6 +40,7 @@ def by_lundgren(barrel: "Barrel", solution: BarrelSolution) -> dict[str, Any]:
             membrane_stiffness=1 / np.linalg.inv(stiffness)[0, 0],
             edge_beam=beam,
         )
+    messages = [message for message in messages if not message.startswith("E0")]  # the beams need not be of timber
     n_x, n_s, m_s = (np.asarray(values) for values in (found.n_x, found.n_s, found.m_s))
     # An isotropic wall, with E / G = 2.6, reaches this at the method's limit of span / arc = 3.5.
     if not messages and stiffness[0, 0] / stiffness[2, 2] * (solution.shape.arc / barrel.span) ** 2 > 0.22:
@@ -75,7 +78,9 @@ class Grillage:
     def __init__(self, barrel: "Barrel", solution: BarrelSolution) -> None:
         self._barrel, self._solution, self._shape = barrel, solution, solution.shape
         step = 2 * (barrel.ribs + 1)
-        self.along, self.across = (size * math.ceil(barrel.grillage_bars / size) for size in (step, 2))
+        self.across = 2 * math.ceil(barrel.grillage_bars / 2)
+        square = self.across * min(max(barrel.span / self._shape.arc, 1), _LONGEST)  # long bars stiffen the roof
+        self.along = step * max(round(square / step), 2)
         self._dx, self._ds = barrel.span / self.along, self._shape.arc / self.across
         self._angles = self._shape.half_angle * np.linspace(-1, 1, self.across + 1)
 
@@ -94,7 +99,7 @@ class Grillage:
         sides = [side.forces for side in ring.sides]
         return entries | {
             "crown_n_s": float(np.mean([forces.N for forces in sides])) / self._dx,
-            "crown_m_s": float(np.mean([forces.M_lateral for forces in sides])) / self._dx,
+            "crown_m_s": -float(np.mean([forces.M_lateral for forces in sides])) / self._dx,
         }
 
     def _model(self) -> Model:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from timberfem.design.cold_bending import initial_curvature
-from timberfem.details.barrel_model import EDGE_BEAMS, EDGES, LOADED_HALF, BarrelModel, Shape
+from timberfem.details.barrel_model import EDGE_BEAMS, EDGES, LOADED_HALF, STEP, BarrelModel, Shape
 from timberfem.details.barrel_reading import Field, beam_forces, beam_utilisation, midspan
 from timberfem.details.detail import DEFAULT_GRADE
 from timberfem.details.layered import with_grade
@@ -25,8 +25,9 @@ CHARACTERISTIC, BENT = "characteristic", "cold_bending"
 _BEAM = "edge_beam.material"
 _GAMMA_G, _GAMMA_Q = 1.35, 1.5  # EN 1990, eq. 6.10
 _STRENGTHS = ("f_m", "f_t0", "f_c0", "f_v")
-_GAIN = 2.0  # per level; the section forces gain 2.25 in theory
-_NEAR_ZERO = 0.1  # of the largest force of its kind: a smaller one has its error measured against this
+_GAIN = STEP**2  # per level: the section forces converge with the square of the cells' size
+# A result below this share of the largest of its kind has its error measured against that share.
+_NEAR_ZERO = {"edge_deflection": 0.01, "crown_n_x": 0.1, "edge_n_x": 0.1, "crown_n_s": 0.1, "crown_m_s": 0.1}
 _PEAKS = 4  # times the error of the results at midspan that peak stresses and utilisations may have
 _BUCKLING_TOLERANCE = 0.01
 
@@ -241,18 +242,21 @@ class BarrelSolution:
     def _headline(self, results: Results) -> list[tuple[float, float]]:
         """The results that must settle, each with the least value against which its error is measured."""
         pairs: list[tuple[float, float]] = []
-        ribs = self.shape.ribs
+        ribs, free = self.shape.ribs, self.beam is None
         if self.barrel._is_loaded:
             field = Field(case := results.cases[CHARACTERISTIC], self.shape, self.layup)
             for where in ("", " in bay")[: 1 + bool(ribs)]:
-                for name, value in midspan(case, where).items():
-                    on_rib = ribs % 2 and not where and name.endswith("_s")  # which takes these forces from the wall
-                    pairs.append((value, field.scale_of(name) * (_PEAKS if on_rib else _NEAR_ZERO)))
+                shares = dict(_NEAR_ZERO)
+                if ribs % 2 and not where:  # a rib takes the ring forces from the wall, and its free end is singular
+                    shares |= {"crown_n_s": _PEAKS, "crown_m_s": _PEAKS} | ({"edge_n_x": math.inf} if free else {})
+                pairs += [(value, shares[name] * field.scale_of(name)) for name, value in midspan(case, where).items()]
             peak = max(float(np.abs(layer["sigma_0"]).max()) for layer in field.layers())
             pairs.append((peak, _PEAKS * peak))
         if self.barrel.cold_bending:
             moment = midspan(results.cases[BENT], " in bay" * bool(ribs))["crown_m_s"]
-            pairs.append((moment, _NEAR_ZERO * self.layup.stiffness[4, 4] / self.shape.radius))
+            pairs.append((moment, self.layup.stiffness[4, 4] / self.shape.radius))
+            if free:
+                return pairs
         peaks = [check["utilisation"] for check in self._utilisation(results)["checks"].values()]
         return pairs + [(peak, _PEAKS * max(peaks)) for peak in peaks]
 

@@ -11,7 +11,12 @@ _AT_MIDSPAN = {
     "crown_n_s": ("n_s at the crown", "N/mm"),
     "crown_m_s": ("m_s at the crown", "Nmm/mm"),
 }
-_GOVERNING = {"sigma_0": "stress along the grain", "tau": "shear", "tau_rolling": "rolling shear"}
+_GOVERNING = {
+    "sigma_0": "stress along the grain",
+    "sigma_90": "stress across the grain",
+    "tau": "shear",
+    "tau_rolling": "rolling shear",
+}
 
 
 def summary(results: Record) -> list[str]:
