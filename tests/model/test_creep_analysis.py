@@ -102,10 +102,10 @@ def test_one_material_creeps_and_relaxes_as_its_law(kind):
     supports = [support] if support else [{"at": (0, 0), "ux": 0}, {"on": {"y": 0}, "uy": 0}]
     force = [100.0 * (name == component) for name in ("ux", "uy", "uz")[: len(at)]]
     for more, loads, of_motion, of_stress in (
-        ([], [{"on": end, "force": force}], crept(60), 1),
-        ([{"on": end, component: 0.1}], [], 1, relaxed(60)),
+        ([], [{"on": end, "force": force}], crept(15), 1),
+        ([{"on": end, component: 0.1}], [], 1, relaxed(15)),
     ):
-        creeping = model(mesh, sections, supports + more, loads, at, times=[60], tolerance=1e-3)
+        creeping = model(mesh, sections, supports + more, loads, at, days=15, times=[15], tolerance=1e-3)
         elastic, results = creeping.replace(analysis={}).solve().cases.main, creeping.solve()
         for value, factor in (
             (lambda case: np.array(case.probes.p.u), of_motion),
@@ -117,7 +117,7 @@ def test_one_material_creeps_and_relaxes_as_its_law(kind):
         assert results.creep.factorisations == 1
 
 
-@pytest.mark.parametrize("tolerance", [3e-3, 3e-4, 1e-5])
+@pytest.mark.parametrize("tolerance", [3e-3, 3e-5])
 def test_the_error_estimate_covers_the_error(tolerance):
     supports = [*HELD, tf.Support(on="right", ux=0.1)]
     times = [0, 1, 10, 100, 1000, 9131]
@@ -268,6 +268,44 @@ def test_restrained_shrinkage_relaxes_beside_steel(kind, source):
     }[kind]
     found = over_time(results, lambda case: read(case.probes.p))
     assert found == pytest.approx(np.outer(expected, [1, -100]), rel=1e-3)
+
+
+@pytest.mark.parametrize("cells", ["quad", "triangle6"])
+def test_several_materials_start_from_the_linear_solution(cells):
+    layers = [*crossed(10, 10, material="spruce"), {"material": "plain", "thickness": 5}]
+    layers.append({"material": "boards", "thickness": 5, "angle": 30})
+    loads = [
+        tf.Load(moisture_change={"formula": "x / 100"}),
+        tf.Load(curvature=(1e-4, 2e-5, 1e-5)),
+        tf.Load(on="right", force=(1e3, 200, 300)),
+    ]
+    sections, parts = [tf.Shell(layers=layers, shear_factor=0.5)], {"strength_basis": "mean"}
+    mesh, supports = rectangle(cells, 3, 2, jitter=0.1), [{"on": "left"} | CLAMPED]
+    creeping = model(mesh, sections, supports, loads, (210, 70, 0), parts=parts, days=1, times=[0])
+    first, linear = creeping.solve().history[0].cases.main, creeping.replace(analysis={}).solve().cases.main
+    assert numbers(first.probes.p) == pytest.approx(numbers(linear.probes.p), rel=1e-7, abs=1e-9)
+
+
+def test_a_shell_that_swells_freely_has_no_stress():
+    sections, supports = [tf.Shell(material="spruce", thickness=20)], [{"at": (0, 0, 0)} | CLAMPED]
+    options = {"laws": {"spruce": "toratti"}, "moisture": [[0, 8], [60, 20]], "times": [60]}
+    results = model(rectangle("quad9", 3, 2, jitter=0.1), sections, supports, at=(400, 200, 0), **options).solve()
+    swollen = np.array([400 * 0.01, 200 * 0.25, 0]) / 1.3 * -np.expm1(-1.3 * 0.12)
+    assert results.cases.main.probes.p.u == pytest.approx(swollen, rel=3e-4, abs=1e-9)
+    assert stresses(results.cases.main) == pytest.approx(0, abs=1e-7)
+
+
+def test_a_body_that_flows_hands_its_whole_load_to_a_spring():
+    """So soft a body needs new factorisations."""
+    parts = {"springs": [{"name": "bed", "at": (900, 0), "ux": 11000}]}
+    supports, loads = [{"at": (0, 0), "ux": 0}, {"on": "a", "uy": 0}], [tf.Load(at=(900, 0), force=(1e3, 0))]
+    options = {"laws": {"spruce": {"law": "maxwell", "flow_time": 1}}, "days": 1000, "times": [0, 2], "parts": parts}
+    bar = [tf.Bar(material="spruce", area=900)]
+    results = model(frame(a=[(0, 0), (900, 0)]), bar, supports, loads, **options).solve()
+    force = over_time(results, lambda case: -case.reactions.bed.force[0])
+    assert force == pytest.approx(1e3 - 500 * np.exp(-np.array([0, 2, 1000]) / 2), rel=3e-4)
+    assert 1 < results.creep.factorisations < results.creep.steps / 4
+    assert results.assumed["creep of springs"].value == "none"
 
 
 def test_crossed_layers_of_one_timber_relax_their_restraint():

@@ -81,7 +81,7 @@ class CreepingSystem(LinearSystem):
         super().__init__(points, [self._copies.get(block, block) for block in blocks], constraints)
         self._factor, self._lower = self.factor, self.pattern()
         self._factorised: Floats = np.ones(1 + sum(len(own.section.laws) for own in creeping))
-        self._assembled: Floats = self._factorised
+        self._assembled: Floats = np.ones(len(self._factorised))
         self.factorisations, self.steps, self.error = 1, 0, 0.0
 
     def march(

@@ -35,13 +35,15 @@ def creep_text(results: Record) -> list[str]:
             columns.append(("moisture %", [f"{record.moisture:.4g}" for record in results.history]))
         rows = [dict(_headline(record.cases[name])) for record in results.history]
         for head in list(rows[0])[:_MOST_COLUMNS]:
-            scale = max(row[head] for row in rows)
+            scale = max(row[other] for row in rows for other in row if other[-2:] == head[-2:])  # of its unit
             columns.append((head, [figures([row[head]], scale=scale) for row in rows]))
         lines += section(
             f"Case {name} over time", table(zip(*([head, *cells] for head, cells in columns), strict=True))
         )
     creep = results.creep
-    steps = f"{creep.steps} time steps, with an error of at most about {100 * creep.error_estimate:.1g} %"
+    steps = (
+        f"{creep.steps} time steps, with an estimated error of {max(100 * creep.error_estimate, 0.001):.1g} % or less"
+    )
     return [*lines, "", f"After {results.history[-1].time:g} days ({steps})", *cases_text(results)]
 
 
