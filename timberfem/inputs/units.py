@@ -77,6 +77,8 @@ def _split(text: str) -> tuple[float, str]:
 NUMBER = Quantity("a plain number", "", {})
 LENGTH = Quantity("a length", "mm", _LENGTHS)
 AREA = Quantity("an area", "mm²", {f"{name}2": factor**2 for name, factor in _LENGTHS.items()})
+VOLUME = Quantity("a volume", "mm³", {f"{name}3": factor**3 for name, factor in _LENGTHS.items()})
+MASS = Quantity("a mass", "g", {"g": 1.0, "kg": 1e3})
 FORCE = Quantity("a force", "N", _FORCES)
 MOMENT = Quantity("a moment", "Nmm", _force_times_length(1))
 FORCE_PER_LENGTH = Quantity("a force per length", "N/mm", _force_times_length(-1))
