@@ -23,7 +23,8 @@ _KEPT = (
     1e-10  # of a cell's stiffness stays in the tangent, and none in the forces, so that a loose body is not singular
 )
 _OVERSHOOT = 0.05  # of an edge: how far one iteration may go beyond where a station closes or turns back
-_FORCED = 1e-4  # of an edge: an overlap that only a force of 10,000 times the modulus gives
+_FORCED = 3  # times the modulus: a pressure that no body has yielded to
+_TOUCHING = 1e-7  # of the coordinates: an overlap that is their rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,8 @@ class ContactInterface:
         self._noise = 1e-13 * np.abs(face.points).max()
         none = np.zeros(face.count)
         drawn = partner.pair(face, np.zeros(size), none > 0)
-        self._offsets = none if gap is None else np.where(drawn.lengths > 0, gap - drawn.gaps, gap)
+        rounded = (drawn.gaps < 0) & (drawn.gaps > -_TOUCHING * np.abs(face.points).max())
+        self._offsets = -drawn.gaps * rounded if gap is None else gap - drawn.gaps
         pairing = self._adjusted(drawn)
         self.virgin = ContactState(
             pairing, np.zeros(len(self._slots)), np.zeros((face.count, 2)), pairing.gaps, none, none.astype(int), 0.0
@@ -89,7 +91,9 @@ class ContactInterface:
         tangent[:, width:, width:] = (1 - _GIVE) * projection - np.eye(count)
 
         carried = self.stiffness * projected
-        lost = state.lost + friction * (state.forces[:, 0] + carried[:, 0]) @ np.abs(slips * ~sticks) / 2
+        paths = np.abs(slips) * ~sticks
+        paths[pairing.lengths == 0] = carried[:, 0] @ paths / (carried[:, 0].sum() or 1)  # the partner has moved on
+        lost = state.lost + friction * (state.forces[:, 0] + carried[:, 0]) @ paths / 2
         status = np.where(closed, np.where(sticks, STICK, SLIP), OPEN)
         trial = ContactState(
             pairing, displacement[self._slots], carried, gaps, state.slips + slips * closed, status, lost
@@ -120,8 +124,8 @@ class ContactInterface:
 
     def forced(self, state: ContactState) -> int | None:
         """A node that supports have driven into its partner."""
-        depths = -state.gaps * (state.status != OPEN) / self.face.sizes
-        return int(self.face.nodes[depths.argmax()]) if depths.max() > _FORCED else None
+        strains = state.forces[:, 0] / (self.stiffness * self.face.sizes)
+        return int(self.face.nodes[strains.argmax()]) if strains.max() > _FORCED else None
 
     def energies(self, displacement: Floats, state: Any) -> tuple[float, float]:
         return 0.0, state.lost

@@ -146,7 +146,7 @@ class Newton:
                 allowed = max(sizes[-4:]) if iteration > 1 else np.inf
                 now, steered = self._backtrack(start, now, change * steering.direction, motion + change * rate, allowed)
             elif self.system.interfaces:
-                now = self._backtrack(start, now, 0 * factors, motion, max(sizes[-4:]) if iteration > 1 else np.inf)[0]
+                now = self._search_with_multipliers(start, now, motion)
             else:
                 now = self._line_search(start, now, correction, motion)
             sizes.append(now.size)
@@ -207,6 +207,18 @@ class Newton:
                 share = float(np.clip(secant, 0.8 * low[0] + 0.2 * high[0], 0.2 * low[0] + 0.8 * high[0]))
         return trial
 
+    def _search_with_multipliers(self, start: Point, now: _Iterate, motion: Floats) -> _Iterate:
+        """The multipliers take their whole correction. With them fixed, the motion has a potential, or nearly one."""
+        moved = motion.copy()
+        for interface in self.system.interfaces:
+            moved[interface.multipliers] = 0
+        numbering = self.system.numbering
+        correction, residual = moved[numbering.slots], numbering.reduce(self.system.times(now.at, moved))
+        if not (correction * residual).sum() > 0:
+            return self._backtrack(start, now, 0 * now.factors, motion, now.size)[0]
+        origin = replace(now, displacement=now.displacement + (motion - moved), residual=residual)
+        return self._line_search(start, origin, correction, moved)
+
     def _backtrack(
         self, start: Point, now: _Iterate, change: Floats, motion: Floats, allowed: float
     ) -> tuple[_Iterate, bool]:
@@ -229,4 +241,4 @@ class Newton:
 
 
 def _norm(values: Floats) -> float:
-    return math.sqrt(np.vdot(values, values))
+    return math.sqrt(np.vdot(values, values) if values.size < 10_000 else (values**2).sum())  # BLAS would wake threads

@@ -116,7 +116,8 @@ def _sliding_block() -> Iterator[Check]:
     yield Check("force forwards", 7000, forces[start], 1e-3)
     yield Check("force backwards", -7000, forces[middle], 1e-3)
     yield Check("loss in a cycle", 140e3, history.dissipated[end] - history.dissipated[start], 0.02)
-    yield Check("work in a cycle", 140e3, history.work[end] - history.work[start], 0.02)
+    loop = slice(start, end + 1)
+    yield Check("area of its loop", 140e3, float(np.trapezoid(forces[loop], history.factor[loop])), 0.02)
 
 
 _LENGTH, _HEIGHT, _CELL = 2400, 2500, 25

@@ -11,7 +11,6 @@ from timberfem.elements.contact_pairs import Obstacle, OtherFace, Partner
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.meshes.faces import Face, overlap
-from timberfem.meshes.selection import TOLERANCE
 from timberfem.model.building.constraints import add_rigid_point
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.contacts import Contact
@@ -147,7 +146,7 @@ def _obstacle(structure: Structure, contact: Contact, face: Face) -> Obstacle:
 def _check_gaps(structure: Structure, contact: Contact, interface: ContactInterface, label: str) -> None:
     pairing, face = interface.virgin.pairing, interface.face
     depths = -pairing.gaps * (pairing.lengths > 0)
-    if contact.gap is not None or depths.max() <= 0.1 * TOLERANCE * structure.mesh.size:
+    if contact.gap is not None or depths.max() <= 0:
         return
     text = f"the two sides overlap by {depths.max():.3g} mm at {structure.node_text(face.nodes[depths.argmax()])}"
     if depths.max() > 0.1 * face.lengths.sum():

@@ -1,6 +1,7 @@
 """What contacts carry."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,20 @@ def contact_history(structure: Structure, contact: Touching, states: Sequence[Ma
         moment = np.cross(structure.points[slots // SLOTS], vectors).sum(axis=0)
         steps.append({"force": vectors.sum(axis=0), "moment": moment} | _totals(state))
     return {key: np.array([step[key] for step in steps]) for key in steps[0]}
+
+
+def work_at_kinks(contact: Touching, states: Sequence[Mapping[Any, Any]], motions: Floats) -> Floats:
+    """What the trapezoidal rule misses of the work up to each step, where a contact closes or turns within a step.
+
+    It is the frictional loss, less what that rule takes for the work on the contact.
+    """
+    own, changes = [committed(contact, states) for states in states], np.diff(motions, axis=0)
+    forces = [contact.interface.forces_on_slots(state) for state in own]
+    steps = [
+        sum(values @ change[slots] for slots, values in ends) / 2
+        for ends, change in zip(pairwise(forces), changes, strict=True)
+    ]
+    return np.cumsum([0, *steps]) + [state.lost for state in own]
 
 
 def contact_rows(name: str, record: Record) -> Iterator[tuple[str, str, str]]:

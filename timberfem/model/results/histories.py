@@ -14,7 +14,7 @@ from timberfem.fem.assembly import Configuration, responses
 from timberfem.model.building.makeups import flattened
 from timberfem.model.building.problem import Problem
 from timberfem.model.results.cases import CaseResults, Requests
-from timberfem.model.results.contacts import contact_history
+from timberfem.model.results.contacts import contact_history, work_at_kinks
 from timberfem.model.results.fields import pieces
 from timberfem.model.results.members import member_entries
 from timberfem.model.results.probes import Site
@@ -168,6 +168,8 @@ class Followed:
         """The work of loads and reactions, by the trapezoidal rule; and what the elements have stored and lost."""
         system, outer = self.newton.system, factors @ self.newton.forces + lacking
         work = np.append(0, np.cumsum(((outer[1:] + outer[:-1]) * np.diff(motions, axis=0)).sum(axis=1) / 2))
+        for contact in self.problem.structure.contacts:
+            work += work_at_kinks(contact, [point.states for point in self.points], motions)
         if any(
             case.free_strains for case, used in zip(self.newton.cases, np.abs(factors).sum(axis=0), strict=True) if used
         ):
