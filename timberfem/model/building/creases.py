@@ -36,9 +36,7 @@ def creases_of(structure: Structure, parts: Sequence[Acting]) -> Bools:
 
 def _half_edges(structure: Structure, part: Acting, place: Place | None) -> Ints:
     topology, selection = structure.topology, structure.select(place)
-    if isinstance(part, Member):
-        lines = [structure.mesh.cells[name][rows] for name, rows in selection.rows(1).items()]
-    elif not (selection.surfaces or selection.is_region):
+    if isinstance(part, Member) or not (selection.surfaces or selection.is_region):
         lines = [patch.nodes for patch in selection.edges]
     elif isinstance(part, Load | Spring):
         lines = []

@@ -28,6 +28,7 @@ from timberfem.model.parts.shells import Shell
 from timberfem.post.regions import Region
 
 _THICK = 20  # span over thickness below which the faces' stress is more than 4 % too low (Pagano 1970)
+_TURNS = np.array([0, 0, 1, 1, 1, 0, 1, 0], dtype=bool)  # the strains that change their sign with the normal
 
 
 def add_shell_sections(
@@ -49,7 +50,7 @@ def add_shell_sections(
             else:
                 makeups[number] = GivenShell(section.stiffness, section_name(section, number))
     sense_matters = any(load.pressure is not None or load.curvature is not None for load in loads) or any(
-        not makeup.layup.symmetric if isinstance(makeup, LayeredShell) else makeup.stiffness[:3, 3:6].any()
+        not makeup.layup.symmetric if isinstance(makeup, LayeredShell) else makeup.stiffness[_TURNS][:, ~_TURNS].any()
         for makeup in makeups.values()
     )
     nodes = _oriented(structure, section_of, sense_matters)
