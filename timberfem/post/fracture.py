@@ -14,6 +14,7 @@ from scipy import sparse
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import UX, UY, slots_of
+from timberfem.errors import SolutionError
 from timberfem.meshes.cutting import Faces
 from timberfem.meshes.geometry import integration_points, right_of
 
@@ -35,17 +36,20 @@ class CrackLine:
     tips: Ints
     length: float
     area: float
+    open_area: float  # less what the tips stand for
     shortfall: float  # roughly the share of the released work that the cells at its tips are too stiff to give
 
 
 def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> CrackLine:
     """`thickness` is that of each surface cell; where the two sides differ, the thinner one cracks."""
-    pairs, normals, length, area, lost = [], [], 0.0, 0.0, 0.0
+    pairs, normals, length, area, lost, at_tips = [], [], 0.0, 0.0, 0.0, 0.0
     for face in faces:
         cell_type = face.left.cell_type
         lengths = integration_points(points, face.left).weights.sum(axis=1)
         length += lengths.sum()
-        area += lengths @ np.minimum(thickness[face.left.owners], thickness[face.right.owners])
+        areas = lengths * np.minimum(thickness[face.left.owners], thickness[face.right.owners])
+        area += areas.sum()
+        at_tips += areas @ (face.left.nodes == face.right.nodes).sum(axis=1) / (2, 6)[cell_type.order - 1]
         lost += _LOST_AT_TIP[cell_type.order] * lengths @ (face.left.nodes == face.right.nodes).sum(axis=1)
         tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ points[face.left.nodes, :2]
         normals.append(right_of(tangents / np.linalg.norm(tangents, axis=2, keepdims=True)).reshape(-1, 2))
@@ -57,7 +61,15 @@ def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> Cra
     summed = np.zeros((len(distinct), 2))
     np.add.at(summed, index.ravel(), normal[split])
     summed /= np.linalg.norm(summed, axis=1, keepdims=True)
-    return CrackLine(distinct, summed, np.unique(every[~split, 0]), float(length), float(area), float(lost / length))
+    return CrackLine(
+        distinct,
+        summed,
+        np.unique(every[~split, 0]),
+        float(length),
+        float(area),
+        float(area - at_tips),
+        float(lost / length),
+    )
 
 
 def jump_operator(lines: Sequence[CrackLine], slot_count: int) -> sparse.csr_array:
@@ -85,12 +97,15 @@ class Release:
 class CrackFaces:
     """All cracks of a model, condensed to the jumps across their faces."""
 
-    def __init__(self, lines: Sequence[CrackLine], contact: Sequence[bool], flexibility: Floats) -> None:
-        self._flexibility, self._contact = flexibility, contact
+    def __init__(self, lines: Sequence[CrackLine], friction: Sequence[float | None], flexibility: Floats) -> None:
+        """`friction` is None for a crack whose faces may pass through each other."""
+        self._flexibility, self._lines = flexibility, lines
+        self._contact = contact = [coefficient is not None for coefficient in friction]
         self._areas = np.array([line.area for line in lines])
         self._crack = np.repeat(np.arange(len(lines)), [2 * len(line.pairs) for line in lines])  # of each jump
         self._is_opening = np.arange(len(self._crack)) % 2 == 0
         self._in_contact = self._is_opening & np.array(contact)[self._crack]
+        self._friction = np.array([coefficient or 0.0 for coefficient in friction])[self._crack[::2]]  # of each pair
         inverse_root = _roots(flexibility)[1]
         self._stiffness = inverse_root.T @ inverse_root
 
@@ -102,7 +117,26 @@ class CrackFaces:
 
     def contact_forces(self, jumps: Floats) -> Floats:
         """The forces that keep the faces apart where a crack has contact, for the jumps that they have without."""
-        return self._pressure(jumps, self._in_contact)
+        forces = self._pressure(jumps, self._in_contact)
+        return self._with_friction(jumps, forces) if (forces[::2] * self._friction).any() else forces
+
+    def of_crack(self, values: Floats, crack: int) -> Floats:
+        """One crack's part [pair, (opening, sliding)] of jumps or forces."""
+        return values[self._crack == crack].reshape(-1, 2)
+
+    def mean_stresses(self, jumps: Floats) -> Floats:
+        """[crack, (normal, shear)] on the lines of the cracks before they were cut."""
+        forces = self._stiffness @ jumps
+        return np.array(
+            [self.of_crack(forces, index).sum(axis=0) / line.open_area for index, line in enumerate(self._lines)]
+        )
+
+    def energy_matrices(self, jumps: Floats) -> Floats:
+        """[crack, mode, case, case] for the jumps [case, jump] of some load cases."""
+        work = np.einsum("aj,bj->jab", jumps @ self._stiffness, jumps)
+        matrices = np.zeros((2 * len(self._areas), *work.shape[1:]))
+        np.add.at(matrices, 2 * self._crack + ~self._is_opening, (work + work.swapaxes(1, 2)) / 4)
+        return matrices.reshape(-1, 2, *work.shape[1:]) / self._areas[:, None, None, None]
 
     def releases(self, jumps: Floats) -> list[Release]:
         """The release rates of each crack, for the jumps that the faces have without contact."""
@@ -126,8 +160,30 @@ class CrackFaces:
         return releases
 
     def _rates(self, jumps: Floats, pressure: Floats) -> Floats:
-        work = (self._stiffness @ jumps) * (jumps + self._flexibility @ pressure) / 2
+        """What friction takes on the faces does not reach the tip."""
+        actual = jumps + self._flexibility @ pressure
+        work = (self._stiffness @ actual) * actual / 2
         return np.bincount(2 * self._crack + ~self._is_opening, work).reshape(-1, 2) / self._areas[:, None]
+
+    def _with_friction(self, jumps: Floats, forces: Floats) -> Floats:
+        """Coulomb's law under proportional loads: friction for given pressures and back, until both settle."""
+        from scipy.optimize import lsq_linear
+
+        for _ in range(500):
+            limits, shear = self._friction * forces[::2], np.zeros_like(forces)
+            rows = 2 * np.flatnonzero(limits > 1e-12 * limits.max()) + 1
+            root, inverse_root = _roots(self._flexibility[np.ix_(rows, rows)]) if len(rows) else (np.empty(0),) * 2
+            if len(root):
+                slips = (jumps + self._flexibility @ (forces * self._is_opening))[rows]
+                bound = limits[rows // 2]
+                scale = np.abs(root * bound).max()
+                shear[rows] = (
+                    bound * lsq_linear(root * bound / scale, -inverse_root @ slips / scale, (-1, 1), "bvls", 1e-14).x
+                )
+            last, forces = forces, shear + self._pressure(jumps + self._flexibility @ shear, self._in_contact)
+            if np.abs(forces - last).max() <= 1e-8 * np.abs(forces).max():
+                return forces
+        raise SolutionError("the friction between the faces of a crack does not settle; try a smaller coefficient")
 
     def _pressure(self, jumps: Floats, rows: Bools) -> Floats:
         """Frictionless contact: the least complementary energy among compressive forces."""

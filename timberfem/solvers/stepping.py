@@ -12,6 +12,7 @@ _SMALLEST = 2.0**-12  # of a step
 _FINE = 2.0**-7  # of a step: how closely a peak or a sudden change is found
 _EASY = 8  # iterations after which the next step may grow
 _DROP = 2e-3  # of the largest force: a fall that marks a peak
+_GROWTH = 0.1  # of the way so far: the longest arc
 _SURPRISE = 3.0  # a step this much longer than predicted has passed a sudden change
 
 
@@ -65,7 +66,7 @@ class Path:
         nonlinear springs as that measure, the path can be followed where both load and displacement turn back.
         """
         origin, unit = self.point.factors, direction / (direction @ direction)
-        first = self.newton.rate(self.point, direction)
+        start, first = self.point.displacement, self.newton.rate(self.point, direction)
         rate, size, rising = (step * direction, step * first), 1.0, True
         length = float(np.linalg.norm(measure(rate[1])))
         if not length > 0 or self._is_slack(rate[1]):
@@ -101,7 +102,10 @@ class Path:
             self.point, rising = point, bool(gain > 0)
             yield point
             if point.iterations <= _EASY and 2 * abs(gain) <= step * (1 + 1e-9):
-                size = min(2 * size, 16.0)
+                size = min(
+                    2 * size,
+                    max(size, 1.0, _GROWTH * float(np.linalg.norm(measure(point.displacement - start))) / length),
+                )
 
     def _is_slack(self, motion: Floats) -> bool:
         return bool(np.abs(motion[self.newton.moving]).max(initial=0) > self.newton.length)
@@ -126,9 +130,10 @@ class Path:
                 if (size := size / 2) < _SMALLEST:
                     raise
                 continue
-            moved, gain = point.displacement - last.displacement, force(point) - force(last)
-            expected = np.abs(rate[1][moving]).max(initial=0)
-            self._largest = max(self._largest, abs(force(last)))
+            moved, before = point.displacement - last.displacement, force(last)
+            gain = 0.0 if point.idle else force(point) - before
+            expected = 0.0 if last.idle else np.abs(rate[1][moving]).max(initial=0)
+            self._largest = max(self._largest, abs(before))
             surprise = np.abs(moved[moving]).max(initial=0) / expected if place and expected else 0.0
             if size > _FINE and ((rising and gain < -_DROP * self._largest) or surprise > _SURPRISE * size):
                 size /= 2

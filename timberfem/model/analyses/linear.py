@@ -35,7 +35,12 @@ def solve(model: "Model") -> Results:
     statics = Statics(model, problem)
     cases = {name: statics.solve(name, actions) for name, actions in problem.cases.items()}
     files = partial(field_files, problem.structure, cases)
-    return Results(problem.structure, statics.system.numbering.size, {"cases": cases}, files, cases_text)
+    entries: dict[str, Any] = {"cases": cases}
+    if statics.cracks is not None and len(model._case_names) > 1:
+        entries["energy_matrices"] = statics.cracks.energy_matrices(model._case_names)
+    results = Results(problem.structure, statics.system.numbering.size, entries, files, cases_text)
+    results._cracks = None if statics.cracks is None else statics.cracks.condensed
+    return results
 
 
 class Statics:
@@ -53,9 +58,7 @@ class Statics:
         with self._explained():
             solution = self.system.solve(actions)
             if self.cracks is not None:
-                entries["cracks"], contact = self.cracks.evaluate(case, actions, solution)
-                if contact.any():
-                    solution = self.system.solve(replace(actions, forces=actions.forces + contact))
+                entries["cracks"], solution = self.cracks.evaluate(case, actions, solution)
         configuration = replace(solution.configuration, member_forces=actions.member_forces)
         check, judged = self.problem.checks.get(case), None
         if check is not None and check.factors is not None:

@@ -37,6 +37,7 @@ class Bed:
     block: DiscreteBlock
     moduli: Floats  # [element, point]
     positions: Floats
+    index: int = 0  # among the components of the block's law
 
 
 @dataclass(frozen=True, eq=False)

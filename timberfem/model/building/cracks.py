@@ -12,7 +12,9 @@ from timberfem.meshes.cutting import Faces, cut_open, inner_edges
 from timberfem.meshes.geometry import integration_points
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
+from timberfem.model.building.joints import Joined, add_joint
 from timberfem.model.building.structure import Structure, blame, select
+from timberfem.model.parts.connections import Joint
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.places import Place
 from timberfem.post.fracture import CrackLine, crack_line
@@ -25,6 +27,8 @@ class OpenCrack:
     definition: Crack
     line: CrackLine
     materials: Sequence[Constants]  # on its faces
+    faces: Sequence[Faces]
+    bridge: Joined | None  # its springs
 
 
 def open_curves(mesh: Mesh, places: Mapping[str, Place]) -> tuple[Mesh, dict[str, list[Faces]]]:
@@ -65,4 +69,8 @@ def build_crack(structure: Structure, crack: Crack, faces: Sequence[Faces], labe
                     f"{label} runs at {angles.max():.0f} degrees to the grain near "
                     f"{point_text(middles.positions[angles.argmax(), 0])}; GIc and GIIc hold for cracks along the grain"
                 )
-    return OpenCrack(crack, line, list(materials.values()))
+    bridge = None
+    if crack.springs:
+        joint = Joint(name=crack.name, on=crack.on, slip_stiffness=0, opening_stiffness=0, zones=crack.springs)
+        bridge = add_joint(structure, joint, faces, label, zones_key="springs")
+    return OpenCrack(crack, line, list(materials.values()), faces, bridge)

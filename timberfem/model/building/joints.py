@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.elements.discrete import nodal_sums
+from timberfem.elements.discrete import DiscreteBlock, nodal_sums, projection
 from timberfem.errors import InputError
+from timberfem.materials.cohesion import Cohesion
 from timberfem.meshes.cutting import Faces
 from timberfem.meshes.geometry import right_of
 from timberfem.model.building.connections import Bed, add_bed
 from timberfem.model.building.equations import along, equations
 from timberfem.model.building.spreads import on_patches
 from timberfem.model.building.structure import Structure, blame
-from timberfem.model.parts.connections import Joint, JointStiffness
+from timberfem.model.parts.connections import Cohesive, Joint, JointStiffness
 from timberfem.model.parts.places import Place
 from timberfem.post.fracture import CrackLine, crack_line
+from timberfem.post.tip_fields import TipFields
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +40,24 @@ class Joined:
     seams: dict[str, Seam]
 
 
-def add_joint(structure: Structure, joint: Joint, faces: Sequence[Faces], label: str) -> Joined:
+def add_joint(
+    structure: Structure, joint: Joint, faces: Sequence[Faces], label: str, zones_key: str = "zones"
+) -> Joined:
     line = crack_line(structure.mesh.points, faces, structure.thickness)
     if not len(line.pairs):
         raise InputError("is a single straight edge between two tips, so it cannot move; refine the mesh along it")
     zones = []
     for number, zone in enumerate(joint.zones, 1):
-        with blame(f"zones[{number}]"):
+        with blame(f"{zones_key}[{number}]"):
             zones.append(_spans(structure, faces, zone.on))
     shares = np.zeros(len(structure.points))
     for spread in on_patches(structure, [side for face in faces for side in (face.left, face.right)], each_face=True):
         np.add.at(shares, spread.nodes, np.einsum("cp,cpn->cn", spread.weights, spread.functions))
+    if joint.cohesive is not None:
+        lengths = shares[line.pairs].min(axis=1)
+        return Joined(
+            joint.name, faces, line, lengths, _cohesive_seams(structure, joint.cohesive, faces, line, lengths, label)
+        )
     seams = {}
     for motion in ("slip", "opening"):
         key = f"{motion}_stiffness"
@@ -56,6 +65,51 @@ def add_joint(structure: Structure, joint: Joint, faces: Sequence[Faces], label:
         stretches = list(_stretches(faces, getattr(joint, key), [pair for pair in choices if pair[1] is not None]))
         seams[motion] = _add_seam(structure, line, motion, stretches, label)
     return Joined(joint.name, faces, line, shares[line.pairs].min(axis=1), seams)
+
+
+def _cohesive_seams(
+    structure: Structure, given: Cohesive, faces: Sequence[Faces], line: CrackLine, lengths: Floats, label: str
+) -> dict[str, Seam]:
+    """One element for each pair of nodes, since tractions at Gauss points oscillate (Schellekens and de Borst 1993)."""
+    sides = [side for face in faces for side in (face.left, face.right)]
+    thickness = np.full(len(structure.points), np.inf)
+    for patch in sides:
+        np.minimum.at(thickness, patch.nodes, structure.thickness[patch.owners, None])
+    zones = [
+        structure.zones[index]
+        for index in np.unique(np.concatenate([structure.zone_of_cell[patch.owners] for patch in sides]))
+    ]
+    timbers = [timber for zone in zones for timber in zone.makeup.materials]
+
+    def value(key: str) -> float:
+        own = [timber.need(key, "a cohesive zone") for timber in timbers if timber.given(key)]
+        if (found := getattr(given, key) or min(own, default=None)) is None:
+            raise InputError(
+                f"cohesive: needs {key}, here or in the material. A grade's strengths are not those of clear wood"
+            )
+        return float(found)
+
+    law, widths = Cohesion(value("f_t90"), value("f_v"), value("GIc")), thickness[line.pairs].min(axis=1)
+    normals = line.normals @ np.eye(2, 3)
+    axes = np.stack([normals, right_of(normals)], axis=1)
+    operator = projection(np.array([-1.0, 1.0]), axes, structure.translations)[:, None]
+    block = DiscreteBlock(line.pairs, structure.translations, operator, (lengths * widths)[:, None], law)
+    structure.add_block(block)
+    structure.nonlinear.append(f"the cohesive zone of {label}")
+    structure.equations.append(equations(label, [(block.slots[:0], operator[:0, 0, 0])]))
+    modulus = min(1 / TipFields(np.linalg.inv(zone.makeup.stiffness[:3, :3])).energy[0, 0] for zone in zones)
+    if lengths.max() > (most := modulus * law.fracture_energy / law.tensile_strength**2 / 4):
+        structure.notes.warn(
+            f"{label}: its nodes lie up to {lengths.max():.3g} mm apart, too far to follow the softening, so the peak "
+            f"load comes out too high. Put them at most {most:.2g} mm apart"
+        )
+    positions, none = structure.points[line.pairs[:, :1]], np.empty(0, dtype=np.int64)
+    return {
+        motion: Seam(
+            axes[:, index], [Bed(motion, block, widths[:, None], positions, index)], none, len(structure.equations) - 1
+        )
+        for motion, index in (("slip", 1), ("opening", 0))
+    }
 
 
 def _add_seam(

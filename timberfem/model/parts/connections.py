@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
 
-from timberfem.inputs.definition import Input, Number
+from timberfem.inputs import units
+from timberfem.inputs.definition import Input, Measured, Number, PositiveStress
 from timberfem.inputs.formula import Formula
 from timberfem.model.parts import laws
 from timberfem.model.parts.directions import Direction, Vector
@@ -132,11 +133,39 @@ class JointZone(Input):
     opening_stiffness: _JointStiffness | None = None
 
 
+class Cohesive(Input):
+    """A cohesive zone that softens linearly. What is not given here comes from the material's own values."""
+
+    f_t90: PositiveStress | None = Field(None, description="Mean tensile strength of clear wood; about 3 for spruce.")
+    f_v: PositiveStress | None = Field(None, description="Mean shear strength of clear wood; about 9 for spruce.")
+    GIc: Annotated[float, Measured(units.FRACTURE_ENERGY), Field(gt=0)] | None = Field(
+        None, description="In every mode."
+    )
+
+
 class Joint(Input):
     """A curve of the uncut mesh that the engine opens, and whose faces it joins again."""
 
     name: Name
     on: On = Field(description="A curve inside the body, along edges of its cells.")
-    slip_stiffness: _JointStiffness = Field(description="In N/mm per mm of joint; it may be 0 or 'rigid'.")
-    opening_stiffness: _JointStiffness = Field(description="Likewise. It resists closing as much as opening.")
+    slip_stiffness: _JointStiffness | None = Field(None, description="In N/mm per mm of joint; it may be 0 or 'rigid'.")
+    opening_stiffness: _JointStiffness | None = Field(
+        None, description="Likewise. It resists closing as much as opening."
+    )
     zones: tuple[JointZone, ...] = ()
+    cohesive: Cohesive | None = Field(None, description="In place of the stiffnesses, for a nonlinear analysis.")
+
+    @field_validator("cohesive", mode="before")
+    @classmethod
+    def _true_means_the_material_s(cls, value: Any) -> Any:
+        return {} if value is True else None if value is False else value
+
+    @model_validator(mode="after")
+    def _says_how_it_holds(self) -> Self:
+        given = [key for key in ("slip_stiffness", "opening_stiffness") if getattr(self, key) is not None]
+        if self.cohesive is not None and (given or self.zones):
+            raise ValueError("cohesive takes the place of the stiffnesses and zones")
+        for key in ("slip_stiffness", "opening_stiffness") if self.cohesive is None else ():
+            if key not in given:
+                raise ValueError(f"{key}: is missing")
+        return self

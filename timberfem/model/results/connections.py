@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Bools, Floats
+from timberfem.materials.cohesion import Cohesion
 from timberfem.model.building.connections import Bed, Link
 from timberfem.model.building.equations import factors_along
 from timberfem.model.building.joints import Joined, Seam
@@ -48,7 +49,7 @@ def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
         trial = state.configuration.trial(bed.block)
         np.add.at(nodal.reshape(-1), bed.block.slots, bed.block.respond(trial, with_tangent=False).forces)
         largest = max(largest, float(np.abs(_stretch_and_force(state, bed)[1]).max()))
-        total += float((bed.block.strains_and_stresses(trial)[1][..., 0] * bed.block.weights).sum())
+        total += float((bed.block.strains_and_stresses(trial)[1][..., bed.index] * bed.block.weights).sum())
     forces = (nodal[pairs[:, 1], :3] * seam.directions).sum(axis=1)
     held = -state.multipliers[state.structure.rows_of(seam.equations)]
     # Where a support holds both faces, its reaction cannot be told from the joint's force: take the nearest clear one.
@@ -66,7 +67,15 @@ def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
 
 def joint_record(state: State, joint: Joined) -> dict[str, Any]:
     slip, opening = (seam_values(state, joint, joint.seams[motion]) for motion in ("slip", "opening"))
-    return {
+    softening = {}
+    for bed in joint.seams["opening"].beds:
+        if isinstance(law := bed.block.law, Cohesion):
+            stages = law.stage(state.configuration.states.get(bed.block, 0 * bed.positions))[:, 0]
+            softening = {
+                "softening_length": joint.lengths[stages == 1].sum(),
+                "separated_length": joint.lengths[stages == 2].sum(),
+            }
+    return softening | {
         "slip_max": np.abs(slip.jumps).max(),
         "opening_max": opening.jumps.max(),
         "opening_min": opening.jumps.min(),
@@ -93,4 +102,4 @@ def _stretch_and_force(state: State, bed: Bed) -> tuple[Floats, Floats]:
     stretch, stress = bed.block.strains_and_stresses(state.configuration.trial(bed.block))
     if stretch.shape[2] > 2:  # friction in space has a size, but no sign
         return np.linalg.norm(stretch[..., :2], axis=2), np.linalg.norm(stress, axis=2) * bed.moduli
-    return stretch[..., 0], stress[..., 0] * bed.moduli
+    return stretch[..., bed.index], stress[..., bed.index] * bed.moduli

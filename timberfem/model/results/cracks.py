@@ -1,19 +1,34 @@
 """Release rates and load factors of a model's cracks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, point_text
+from timberfem.design import fracture
 from timberfem.model.building.cracks import OpenCrack
+from timberfem.model.building.rings import ring_round
 from timberfem.model.building.structure import Structure
+from timberfem.model.results.connections import seam_values
+from timberfem.model.results.state import State
+from timberfem.post.crack_tips import Ring, TipValues, tip_values
 from timberfem.post.fracture import CrackFaces, Release, jump_operator, load_factor_beside
 from timberfem.solvers.linear import Actions, LinearSystem, Solution
 
 _COARSE = 0.04  # a shortfall of the release rates that is worth a warning
+_DISAGREE = 0.03  # between J and GI + GII
+
+
+class Condensed(NamedTuple):
+    """What the mean rates of any combination of the load cases follow from, without the factorisation."""
+
+    cracks: Sequence[OpenCrack]
+    faces: CrackFaces
+    jumps: dict[str, Floats]  # of each case, without contact
 
 
 class CrackAnalysis:
@@ -21,7 +36,10 @@ class CrackAnalysis:
         self.structure, self.cracks, self.system = structure, cracks, system
         lines = [crack.line for crack in cracks]
         self.jumps = jump_operator(lines, len(structure.active))
-        self.faces = CrackFaces(lines, [crack.definition.contact for crack in cracks], system.flexibility(self.jumps))
+        friction = [crack.definition.friction if crack.definition.contact else None for crack in cracks]
+        self.faces = CrackFaces(lines, friction, system.flexibility(self.jumps))
+        self.rings = [[ring_round(structure, crack.faces, tip) for tip in crack.line.tips] for crack in cracks]
+        self.condensed = Condensed(cracks, self.faces, {})
         for crack, shut in zip(cracks, self.faces.held_shut(), strict=True):
             if crack.line.shortfall > _COARSE:
                 structure.notes.warn(
@@ -31,47 +49,74 @@ class CrackAnalysis:
                 )
             if shut.any():
                 structure.notes.warn(
-                    f"a support or rigid part holds both faces of crack {crack.definition.name!r} at "
+                    f"a support, rod or rigid part holds both faces of crack {crack.definition.name!r} at "
                     f"{structure.node_text(crack.line.pairs[shut.argmax(), 0])}, so it cannot open there"
                 )
 
-    def evaluate(self, case: str, actions: Actions, solution: Solution) -> tuple[dict[str, Any], Floats]:
-        """The results of each crack, and the forces on the slots from contact between their faces."""
-        jumps = self._jumps(solution)
-        held = None  # the part of the jumps that does not grow with the loads
+    def evaluate(self, case: str, actions: Actions, solution: Solution) -> tuple[dict[str, Any], Solution]:
+        """The results of each crack, and the solution with the contact between their faces."""
+        jumps = self.condensed.jumps[case] = self._jumps(solution)
+        contact = self.faces.contact_forces(jumps)
+        solution = self._in_contact(actions, solution, contact)
+        held = None  # what does not grow with the loads
         if actions.free_strains:
-            held = self._jumps(self.system.solve(replace(actions * 0, free_strains=actions.free_strains)))
+            strains = replace(actions * 0, free_strains=actions.free_strains)
+            alone = self.system.solve(strains)
+            held = self._jumps(alone), self._in_contact(strains, alone, self.faces.contact_forces(self._jumps(alone)))
+        grows = held is None or bool(actions.forces.any() or actions.imposed.any())
         records = {}
         for index, (crack, release) in enumerate(zip(self.cracks, self.faces.releases(jumps), strict=True)):
             self._warn_of_overlap(case, crack, release)
-            records[crack.definition.name] = {
+
+            def release_at(factor: float, index: int = index) -> Release:
+                assert held is not None
+                return self.faces.releases(held[0] + factor * (jumps - held[0]))[index]
+
+            record = records[crack.definition.name] = {
                 "GI_mean": release.opening,
                 "GII_mean": release.sliding,
                 "mode2_share": release.sliding / release.total if release.total else None,
-                "load_factor": self._load_factor(case, index, actions, release, jumps, held),
+                "load_factor": self._crack_factor(case, crack, release, None if held is None else release_at, grows),
                 "state": release.state,
                 "length": crack.line.length,
-                "tips": [{"at": point} for point in self.structure.points[crack.line.tips]],
+                "mean_stress": self._mean_stress(index, jumps, None if held is None else held[0]),
+                "tips": [
+                    self._tip(index, *ring, solution, held and held[1], contact, grows, release)
+                    for ring in self.rings[index]
+                ],
             }
-        return records, self.jumps.T @ self.faces.contact_forces(jumps)
+            if crack.bridge is not None:
+                state = State(self.structure, solution.configuration, solution.multipliers)
+                opening, slip = (
+                    seam_values(state, crack.bridge, crack.bridge.seams[key]) for key in ("opening", "slip")
+                )
+                record["springs"] = {"normal_force": opening.force, "shear_force": slip.force}
+        return records, solution
+
+    def energy_matrices(self, cases: Sequence[str]) -> dict[str, Mapping[str, Any]]:
+        """H for each crack and mode: while the faces stay apart, factors s on the cases give the mean rate s' H s."""
+        matrices = self.faces.energy_matrices(np.array([self.condensed.jumps[case] for case in cases]))
+        return {
+            crack.definition.name: {"cases": cases, "GI_mean": opening, "GII_mean": sliding}
+            for crack, (opening, sliding) in zip(self.cracks, matrices, strict=True)
+        }
+
+    def _in_contact(self, actions: Actions, solution: Solution, contact: Floats) -> Solution:
+        if not contact.any():
+            return solution
+        return self.system.solve(replace(actions, forces=actions.forces + self.jumps.T @ contact))
 
     def _jumps(self, solution: Solution) -> Floats:
         displacement = solution.configuration.displacement
         jumps = self.jumps @ displacement
         return jumps if np.abs(jumps).max() > 1e-11 * np.abs(displacement).max() else 0 * jumps  # round-off
 
-    def _load_factor(
-        self, case: str, index: int, actions: Actions, release: Release, jumps: Floats, held: Floats | None
+    def _crack_factor(
+        self, case: str, crack: OpenCrack, release: Release, release_at: Callable[[float], Release] | None, grows: bool
     ) -> float | None:
-        crack, notes = self.cracks[index], self.structure.notes
-        label = f"crack {crack.definition.name!r}"
+        notes, label = self.structure.notes, f"crack {crack.definition.name!r}"
         try:
-            if held is None:
-                factor = 1 / math.sqrt(_exposure(crack, release)) if release.total else None
-            elif actions.forces.any() or actions.imposed.any():
-                factor = _first_failure(crack, lambda f: self.faces.releases(held + f * (jumps - held))[index])
-            else:
-                factor = 0.0 if _exposure(crack, release) >= 1 else None
+            factor = _load_factor(crack, release, release_at, grows)
         except KeyError as missing:
             notes.warn(f"{label} has no load factor, since its material has no {missing.args[0]}")
             return None
@@ -81,11 +126,65 @@ class CrackAnalysis:
             notes.warn(f"{label} grows under the free strains of the case {case!r} alone")
         return factor
 
+    def _mean_stress(self, index: int, jumps: Floats, held: Floats | None) -> dict[str, Any]:
+        """Over the crack's line in the uncut body. A grade's strengths are not clear wood's, and give no factor."""
+        stresses, factor = self.faces.mean_stresses(jumps)[index], None
+        fixed = 0 * stresses if held is None else self.faces.mean_stresses(held)[index]
+        timbers = [timber for timber in self.cracks[index].materials if timber.given("f_t90") and timber.given("f_v")]
+        if timbers:
+            strengths = np.min([[timber.get("f_t90") or 0, timber.get("f_v") or 0] for timber in timbers], axis=0)
+            factor = load_factor_beside(
+                lambda f: math.hypot(*(np.maximum(fixed + f * (stresses - fixed), [0, -np.inf]) / strengths))
+            )
+        return {"sigma_90": stresses[0], "tau": stresses[1], "load_factor": factor}
+
+    def _tip(
+        self,
+        index: int,
+        ring: Ring,
+        roomy: bool,
+        solution: Solution,
+        held: Solution | None,
+        contact: Floats,
+        grows: bool,
+        mean: Release,
+    ) -> dict[str, Any]:
+        crack, points = self.cracks[index], self.structure.mesh.points
+        label = f"the tip of crack {crack.definition.name!r} at {point_text(points[ring.tip])}"
+        values = tip_values(points, ring, solution.configuration) if mean.total else TipValues(0.0, np.zeros(2))
+        record = {"at": points[ring.tip], "J": values.J} | dict.fromkeys(("GI", "GII", "KI", "KII", "load_factor"))
+        if ring.fields is None or values.K is None:
+            self.structure.notes.warn(f"{label} lies between unlike materials, so it has J but no share of the modes")
+            return record
+        nearest = np.linalg.norm(points[crack.line.pairs[:, 0]] - points[ring.tip], axis=1).argsort()[:3]
+        pressed = (self.faces.of_crack(contact, index)[nearest, 0] > 0).sum() >= min(2, len(nearest))
+        K, energy = values.K * [not pressed, 1], ring.fields.energy
+
+        def release_of(K: Floats) -> Release:
+            K = np.maximum(K, [0, -np.inf])
+            total = float(K @ energy @ K)
+            opening = float(np.clip(K[0] * (energy @ K)[0], 0, total))
+            return Release(opening, total - opening, "open" if K[0] > 0 else "closed")
+
+        release = release_of(K)
+        fixed = None if held is None else tip_values(points, ring, held.configuration).K
+        release_at = None if fixed is None else lambda factor: release_of(fixed + factor * (K - fixed))
+        mismatch = abs(K @ energy @ K - values.J) > _DISAGREE * max(abs(values.J), 0.01 * mean.total)
+        if mismatch or not roomy:
+            self.structure.notes.warn(
+                f"the values at {label} are not reliable: its cells are too large for the room between it and the "
+                "nearest edge, load, rod or bend. Refine the mesh there"
+            )
+        record |= {"GI": release.opening, "GII": release.sliding, "KI": K[0], "KII": K[1]}
+        with suppress(KeyError):
+            record["load_factor"] = _load_factor(crack, release, release_at, grows)
+        return record
+
     def _warn_of_overlap(self, case: str, crack: OpenCrack, release: Release) -> None:
         if release.state == "open":
             return
         if crack.definition.contact:
-            treatment = "Its faces bear on each other without friction"
+            treatment = f"Its faces bear on each other with{'' if crack.definition.friction else 'out'} friction"
         else:
             treatment = "Its faces pass through each other, so its release rates are too high: set contact = true"
         toughness = ". The load factor is for sliding, with GIIc" if release.state == "closed" else ""
@@ -94,20 +193,33 @@ class CrackAnalysis:
         )
 
 
-def _first_failure(crack: OpenCrack, release_at: Callable[[float], Release]) -> float | None:
-    """The least load factor that fails. Loads that end up closing a crack may pass GIc while it is still open."""
-    factor = load_factor_beside(lambda f: _exposure(crack, release_at(f)))
+def _load_factor(
+    crack: OpenCrack, release: Release, release_at: Callable[[float], Release] | None, grows: bool
+) -> float | None:
+    """`release_at` is needed where a part of the rates stays as the loads grow."""
+    if release_at is None:
+        return 1 / math.sqrt(exposure(crack, release)) if release.total else None
+    if not grows:
+        return 0.0 if exposure(crack, release) >= 1 else None
+    factor = load_factor_beside(lambda f: exposure(crack, release_at(f)))
     if factor and release_at(factor).state == "closed" and release_at(0).state != "closed":
-        earlier = load_factor_beside(lambda f: _exposure(crack, replace(release_at(f), state="open")))
+        # Loads that end up closing a crack may pass GIc while it is still open.
+        earlier = load_factor_beside(lambda f: exposure(crack, replace(release_at(f), state="open")))
         if earlier is not None and release_at(earlier).state != "closed":
             return min(earlier, factor)
     return factor
 
 
-def _exposure(crack: OpenCrack, release: Release) -> float:
-    """G over its critical value, in the weakest of the materials that have one. Raises KeyError if none has."""
-    key = "GIIc" if release.state == "closed" else "GIc"
-    energies = [energy for material in crack.materials if (energy := material.get(key)) is not None]
-    if not energies:
-        raise KeyError(key)
-    return release.total / min(energies)
+def exposure(crack: OpenCrack, release: Release) -> float:
+    """1 / (load factor)², with the least fracture energies of its materials. Raises KeyError if one is missing."""
+
+    def least(key: str) -> float:
+        if not (energies := [energy for material in crack.materials if (energy := material.get(key)) is not None]):
+            raise KeyError(key)
+        return min(energies)
+
+    criterion = crack.definition.criterion
+    if release.state == "closed":
+        return release.total / least("GIIc")
+    sliding = least("GIc" if criterion == "total" else "GIIc")
+    return float(fracture.exposure(criterion, release.opening, release.sliding, least("GIc"), sliding))

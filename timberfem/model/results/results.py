@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,14 @@ from timberfem.output.records import Record
 from timberfem.output.text import bullets, notes_text, section
 from timberfem.version import __version__
 
+if TYPE_CHECKING:
+    from timberfem.model.results.cracks import Condensed
+
 
 class Results(Record):
     """The entries of results.json, such as `cases` and `warnings`. Printing it gives a summary."""
+
+    _cracks: "Condensed | None" = None
 
     def __init__(
         self,

@@ -60,8 +60,8 @@ def case_rows(case: Record) -> Iterator[Row]:
         yield f"crack {name}", "load factor", f"{factor} ({crack.state}, {crack.length:.6g} mm long)"
         yield "", "mean GI, GII", figures((crack.GI_mean, crack.GII_mean), "N/mm")
         for tip in crack.tips:
-            names = [name for name in ("GI", "GII", "J") if tip[name] is not None]
-            yield "", f"tip {point_text(tip.at)}: {', '.join(names)}", figures((tip[name] for name in names), "N/mm")
+            rates = {key: tip[key] for key in ("GI", "GII", "J") if tip[key] is not None}
+            yield "", f"tip {point_text(tip.at)}: {', '.join(rates)}", figures(rates.values(), "N/mm")
     if "utilisation" in case:
         yield from _utilisation_rows(case.utilisation, len(axes))
 

@@ -1,0 +1,85 @@
+"""Tip values of the classical cracks, as ordinary models."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from timberfem.meshes.generation import mesh_grid
+from timberfem.meshes.grading import Grading
+from timberfem.model.model import Model
+from timberfem.output.records import Record
+from timberfem.verification.case import Check, Subject
+from timberfem.verification.notch_submodel import TIMBER
+
+subject = Subject("notches")
+
+
+def _tip(mesh: Any, thickness: float, **parts: Any) -> Record:
+    section = {"type": "plane_stress", "material": "timber", "thickness": thickness, "grain": 0}
+    cracks = [{"name": "crack", "on": "crack", "contact": True}]
+    model = Model.parse(
+        {"mesh": mesh, "materials": {"timber": TIMBER}, "sections": [section], "cracks": cracks} | parts
+    )
+    return model.solve().cases.main.cracks.crack.tips[-1]
+
+
+def _strip(**parts: Any) -> Record:
+    """600 x 40 x 20 mm, cracked over 200 mm from its left end."""
+    grading = Grading(0.05)
+    xs = [grading.away(200, 0), grading.away(200, 295), np.array([295.0, 305]), np.linspace(305, 600, 7)]
+    mesh = mesh_grid(
+        xs,
+        [grading.away(0, -20), grading.away(0, 20)],
+        blocks={"timber": [(i, j) for i in range(4) for j in range(2)]},
+        curves={
+            "crack": [((0, 1), (1, 1))],
+            "lower": [((0, 0), (0, 1))],
+            "upper": [((0, 1), (0, 2))],
+            "middle": [((2, 2), (3, 2))],
+        },
+    )
+    return _tip(mesh, 20, **parts)
+
+
+def _agreement(tip: Record) -> Check:
+    return Check("J against GI + GII", tip.GI + tip.GII, tip.J, 0.01)
+
+
+@subject.case("N28", "Double cantilever beam", "beam theory with a root correction", "independent calculation")
+def _double_cantilever() -> Iterator[Check]:
+    loads = [{"on": "upper", "force": (0, 200)}, {"on": "lower", "force": (0, -200)}]
+    tip = _strip(supports=[{"on": {"x": 600}, "ux": 0, "uy": 0}], loads=loads)
+    yield Check("GI", 0.7134, tip.GI, 0.01)
+    yield Check("GII", 0, tip.GII, 0.01 * 0.7134, absolute=True)
+    yield _agreement(tip)
+
+
+@subject.case("N29", "End-notched flexure", "beam theory with a root correction", "independent calculation")
+def _end_notched() -> Iterator[Check]:
+    supports = [{"at": (0, -20), "uy": 0}, {"on": {"x": 600}, "uy": 0}, {"at": (600, 20), "ux": 0}]
+    tip = _strip(supports=supports, loads=[{"on": "middle", "force": (0, -2000)}, {"on": "lower", "force": (0, 1000)}])
+    yield Check("GII", 2.731, tip.GII, 0.01)
+    yield Check("GI", 0, tip.GI, 0.01 * 2.731, absolute=True)
+    yield _agreement(tip)
+
+
+@subject.case("N30", "Centre crack in tension and shear", "Sih, Paris and Irwin 1965", "closed form", quick=False)
+def _centre() -> Iterator[Check]:
+    grading, far = Grading(0.01), Grading(0.01, 4.5)
+    mesh = mesh_grid(
+        [far.away(-10, -2000), grading.between(-10, 10), far.away(10, 2000)],
+        [far.away(0, -2000), far.away(0, 2000)],
+        blocks={"timber": [(i, j) for i in range(3) for j in range(2)]},
+        curves={"crack": [((1, 1), (2, 1))]},
+    )
+    edges = (("y", 1, (1, 1)), ("y", -1, (-1, -1)), ("x", 1, (0, 1)), ("x", -1, (0, -1)))
+    tip = _tip(
+        mesh,
+        1,
+        supports=[{"at": (-2000, -2000), "ux": 0, "uy": 0}, {"at": (2000, -2000), "uy": 0}],
+        loads=[{"on": {axis: 2000 * side}, "traction": traction} for axis, side, traction in edges],
+    )
+    yield Check("GI", 0.03326, tip.GI, 0.01)
+    yield Check("GII", 0.007003, tip.GII, 0.01)
+    yield _agreement(tip)
