@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from timberfem.details.restrained_shrinkage import RestrainedShrinkage
     from timberfem.details.roof_beam import RoofBeam
     from timberfem.details.split_beam import SplitBeam
+    from timberfem.details.steel_plate import SteelPlate
+    from timberfem.details.test_record import TestRecord
 
 __all__ = [
     "ColdBending",
@@ -23,6 +25,8 @@ __all__ = [
     "RestrainedShrinkage",
     "RoofBeam",
     "SplitBeam",
+    "SteelPlate",
+    "TestRecord",
 ]
 
 

@@ -27,4 +27,7 @@ DETAILS = {
     "barrel": Entry("barrel", "Barrel", "A barrel roof as a shell."),
     "clt-panel": Entry("clt_panel", "CltPanel", "Stiffness, deflection, stresses and frequency of a CLT panel."),
     "cold-bending": Entry("cold_bending", "ColdBending", "Bending a lamella or panel to a radius."),
+    "steel-plate": Entry("steel_plate", "SteelPlate", "The load-slip curve of a steel plate between CLT panels."),
+    "shear-wall": Entry("shear_wall", "ShearWall", "A wall of CLT panels with joints, pushed over or cycled."),
+    "test-record": Entry("test_record", "TestRecord", "Strength, stiffness and ductility from load-slip records."),
 }

@@ -1,0 +1,166 @@
+"""The cells of a text file or a workbook, row by row. What they mean is the matter of `tables`."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from timberfem.errors import InputError
+from timberfem.inputs.definition import suggestion
+from timberfem.inputs.table_cells import Stored, is_number, key_of
+from timberfem.inputs.text import read_text
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
+_SAMPLE = 200  # lines at each end of a file, from which its separator is found
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:in )?[\[(][^\s\])]*[\])])?)')
+_BLANKS = " \t\n\N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
+
+
+class Row(NamedTuple):
+    """`number` is the line in an editor, or the row in a spreadsheet."""
+
+    number: int
+    cells: tuple[str, ...]
+
+
+class Grid(NamedTuple):
+    """The rows that are not empty, without their empty last cells. A workbook has no separator."""
+
+    rows: list[Row]
+    separator: str | None = None
+    sheet: str | None = None
+    other_sheets: tuple[str, ...] = ()
+
+
+def read_grid(path: Path, sheet: str | None, most_rows: int, most_bytes: int) -> Grid:
+    try:
+        with path.open("rb") as file:
+            start, size = file.read(8), path.stat().st_size
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    _require_size(path, size, most_bytes)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or a password-protected Excel file; save it as .xlsx or as CSV")
+    if start.startswith(b"PK\x03\x04"):
+        return _workbook(path, sheet, most_rows, most_bytes)
+    if sheet is not None:
+        raise InputError(f"{path}: is a text file, so it has no sheet {sheet!r}")
+    text = read_text(path)
+    if "\0" in text:
+        raise InputError(f"{path}: is not a table in text or in .xlsx; export it as CSV")
+    if declared := re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    try:
+        return Grid(_collected(path, _split(text, separator, strict=True), most_rows), separator)
+    except csv.Error as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _require_size(path: Path, size: int, most_bytes: int) -> None:
+    if size > most_bytes:
+        raise InputError(f"{path}: holds {size / 1e6:.3g} MB, and the limit for a table is {most_bytes / 1e6:.3g} MB")
+
+
+def _collected(path: Path, rows: Iterator[tuple[int, list[str]]], most_rows: int) -> list[Row]:
+    kept = []
+    for number, typed in rows:
+        if number > most_rows:
+            raise InputError(f"{path}: has more than {most_rows} rows, which is the limit for a table")
+        cells = [cell if isinstance(cell, Stored) else cell.strip(_BLANKS) for cell in typed]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append(Row(number, tuple(cells)))
+    return kept
+
+
+def _split(text: str, separator: str, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        for number, line in enumerate(text.split("\n"), 1):
+            yield number, [quoted or word for quoted, word in _WORD.findall(line)]
+        return
+    end = "end of the file"  # an open quote swallows it
+    reader = csv.reader(io.StringIO(f"{text}\n{end}"), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(f"\n{end}"):
+                raise csv.Error
+            if cells != [end]:
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise csv.Error(f'row {number}: a quote (") is not closed, or a cell is far too long') from None
+
+
+def _separator(text: str) -> str:
+    """The one that puts most digits into cells that are numbers."""
+    lines = [line[:10000] for line in text.split("\n") if line.strip()]
+    sample = "\n".join(lines if len(lines) <= 2 * _SAMPLE else lines[:_SAMPLE] + lines[-_SAMPLE:])
+    digits, split_rows = dict.fromkeys(_SEPARATORS, 0), dict.fromkeys(_SEPARATORS[:-1], 0)
+    for separator in _SEPARATORS:
+        for _, cells in _split(sample, separator):
+            numbers = [cell for typed in cells if is_number(cell := typed.strip(_BLANKS))]
+            if separator == ",":  # in "0,5 140,2" there is no number 5 140
+                numbers = [cell for cell in numbers if not re.search(r"\d \d", cell)]
+            if len(numbers if separator == " " else cells) > 1:
+                digits[separator] += sum(character.isdigit() for character in "".join(numbers))
+                if separator != " ":
+                    split_rows[separator] += 1
+    scores = digits if any(digits.values()) else split_rows
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def _workbook(path: Path, sheet: str | None, most_rows: int, most_bytes: int) -> Grid:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _require_size(path, sum(entry.file_size for entry in archive.infolist()), most_bytes)
+        raw = path.read_bytes()
+        with (
+            warnings.catch_warnings(action="ignore"),  # about styles and extensions, which hold no values
+            closing(openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)) as values,
+            closing(openpyxl.load_workbook(io.BytesIO(raw), read_only=True)) as formulas,
+        ):
+            names = [page.title for page in values.worksheets if sheet or page.sheet_state == "visible"]
+            chosen = [name for name in names if sheet is None or key_of(name) == key_of(sheet)]
+            if not chosen:
+                raise InputError(f"{path}: has no sheet {sheet!r}; {suggestion(str(sheet), names, 'sheets')}")
+            pages = {name: _collected(path, _page(values[name], formulas[name]), most_rows) for name in chosen}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"{path}: is not a readable .xlsx workbook ({error}); save it as .xlsx or as CSV") from None
+    counts = {
+        name: sum(is_number(cell) for row in rows[:_SAMPLE] for cell in row.cells) for name, rows in pages.items()
+    }
+    filled = [name for name in chosen if counts[name] > 1] or chosen[:1]
+    return Grid(pages[filled[0]], None, filled[0], tuple(filled[1:]))
+
+
+def _page(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+    values.reset_dimensions()  # some programs state them wrongly
+    formulas.reset_dimensions()
+    for number, (row, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        yield number, [_shown(cell, formula.value) for cell, formula in zip(row, typed, strict=True)]
+
+
+def _shown(cell: Any, formula: object) -> str:
+    value = cell.value
+    if value is None:  # a formula that was never calculated is not an empty cell
+        return str(formula) if formula is not None and cell.data_type == "n" else ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        in_per_cent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+        return Stored(f"{100 * value:.15g} %" if in_per_cent else repr(value))
+    return str(value)
