@@ -16,7 +16,7 @@ from timberfem.model.model import Model
 
 LOADED_HALF, EDGES, ENDS, ANCHOR = "loaded half", "edges", "ends", "anchor"
 EDGE_BEAMS = "edge beams"
-STEP = 1.5  # times the cells each way, from one level to the next
+_STEP = 1.5  # times the cells each way, from one level to the next
 _CROWDING = 0.6  # cells at level 0 while the distance from an edge or a rib grows e-fold
 
 
@@ -75,7 +75,7 @@ class BarrelModel:
 
     def at_level(self, level: int) -> Model:
         """Cells shrink towards the edges, ribs and diaphragms, where the wall bends and shears within its thickness."""
-        shape, fineness = self.shape, STEP**level
+        shape, fineness = self.shape, _STEP**level
         along = _graded(shape.bay / 2, shape.thickness, min(shape.span / 5, shape.bay / 2.5), fineness)
         across = _graded(shape.arc / 2, shape.thickness / 4, shape.arc / 5, fineness)
         return self._model(along, across)
@@ -84,8 +84,8 @@ class BarrelModel:
         """Buckles may be short and lie anywhere, so no cell is much longer than their half wave."""
         shape = self.shape
         wave = 1.72 * math.sqrt(shape.radius * shape.thickness)  # Timoshenko and Gere 1961, section 11.1
-        along = _graded(shape.bay / 2, shape.bay / 4, min(3 * wave, shape.span / 6), STEP**level)
-        return self._model(along, _graded(shape.arc / 2, shape.thickness, min(1.5 * wave, shape.arc / 6), STEP**level))
+        along = _graded(shape.bay / 2, shape.bay / 4, min(3 * wave, shape.span / 6), _STEP**level)
+        return self._model(along, _graded(shape.arc / 2, shape.thickness, min(1.5 * wave, shape.arc / 6), _STEP**level))
 
     def even(self, size: float) -> Model:
         halves = (self.shape.bay / 2, self.shape.arc / 2)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from timberfem.design.cold_bending import initial_curvature
-from timberfem.details.barrel_model import EDGE_BEAMS, EDGES, LOADED_HALF, STEP, BarrelModel, Shape
+from timberfem.details.barrel_model import EDGE_BEAMS, EDGES, LOADED_HALF, BarrelModel, Shape
 from timberfem.details.barrel_reading import Field, beam_forces, beam_utilisation, midspan
 from timberfem.details.detail import DEFAULT_GRADE
 from timberfem.details.layered import with_grade
@@ -25,7 +25,7 @@ CHARACTERISTIC, BENT = "characteristic", "cold_bending"
 _BEAM = "edge_beam.material"
 _GAMMA_G, _GAMMA_Q = 1.35, 1.5  # EN 1990, eq. 6.10
 _STRENGTHS = ("f_m", "f_t0", "f_c0", "f_v")
-_GAIN = STEP**2  # per level: the section forces converge with the square of the cells' size
+_GAIN = 2.0  # per level; section forces and edge beams tend to 2.25, the square of its step
 # A result below this share of the largest of its kind has its error measured against that share.
 _NEAR_ZERO = {"edge_deflection": 0.01, "crown_n_x": 0.1, "edge_n_x": 0.1, "crown_n_s": 0.1, "crown_m_s": 0.1}
 _PEAKS = 4  # times the error of the results at midspan that peak stresses and utilisations may have
@@ -150,9 +150,13 @@ class BarrelSolution:
         }
         if not timbers:
             return {}
-        needs = [(constants, key) for constants in timbers.values() for key in (*_STRENGTHS, "f_r")]
+        angles = {layer.angle % 180 for layer in self.layup.layers if not layer.constants.isotropic}
+        across = () if any(angle + 90 in angles for angle in angles) else ("f_t90", "f_c90")
+        needs = [(constants, key) for constants in timbers.values() for key in (*_STRENGTHS, "f_r", *across)]
         if self.beam is not None and not (beam := self.constants()).isotropic:
             needs += [(timbers.setdefault(_BEAM, beam), key) for key in _STRENGTHS]
+        elif self.beam is not None:
+            notes.warn("the utilisation leaves out the edge beams, since they are not of timber")
         for constants, key in needs:
             if constants.get(key) is None:
                 notes.warn(f"there is no utilisation: {constants.label} has no {key}")
