@@ -36,6 +36,8 @@ class ContactState:
     slips: Floats  # summed over the steps that ended closed
     status: Ints
     lost: float
+    landing: Floats | None = None  # where slips are to count from, if not `displacement`
+    landed: Floats | None = None  # the `landing` with which it was found
 
 
 class ContactInterface:
@@ -96,7 +98,15 @@ class ContactInterface:
         lost = state.lost + friction * (state.forces[:, 0] + carried[:, 0]) @ paths / 2
         status = np.where(closed, np.where(sticks, STICK, SLIP), OPEN)
         trial = ContactState(
-            pairing, displacement[self._slots], carried, gaps, state.slips + slips * closed, status, lost
+            pairing,
+            displacement[self._slots],
+            carried,
+            gaps,
+            state.slips + slips * closed,
+            status,
+            lost,
+            None,
+            state.landing,
         )
         response = Response(self.stiffness * forces, self.stiffness * tangent, trial)  # type: ignore[arg-type]
         return np.hstack([pairing.slots, self._own]), response
@@ -109,13 +119,20 @@ class ContactInterface:
         closing = -rates * [now.status == OPEN, (now.status == SLIP) * np.sign(slips) * (self.friction > 0)]
         return float(1 / max((closing / room).max(), 1))
 
+    def pressing(self, state: ContactState | None) -> float:
+        return float((state or self.virgin).forces[:, 0].sum())
+
+    def landed(self, displacement: Floats, start: ContactState | None) -> ContactState:
+        """The step's starting state, once a loose body has flown to a displacement. Its flight is no slip."""
+        return replace(start or self.virgin, landing=displacement[self._slots])
+
     def paired_anew(
         self, displacement: Floats, start: ContactState | None, now: ContactState
     ) -> tuple[ContactState, float]:
         """The step's starting state with the pairing of a displacement, and the share of an edge that this moves by."""
         closed, old = now.status != OPEN, now.pairing
         new = self._adjusted(self.partner.pair(self.face, displacement, closed))
-        state = replace(start or self.virgin, pairing=new)
+        state = replace(start or self.virgin, pairing=new, landing=now.landed)
         matters = closed | ((new.lengths > 0) & (self._gaps_and_slips(displacement, state)[0] < 0))
         shifted = np.abs(np.cross(new.shifts - old.shifts, new.normals + old.normals)[:, 2]) / (2 * self.face.sizes)
         return state, float(
@@ -147,7 +164,9 @@ class ContactInterface:
     def _gaps_and_slips(self, displacement: Floats, state: ContactState) -> tuple[Floats, Floats]:
         """The slips count from the state."""
         pairing, change = state.pairing, np.zeros_like(displacement)
-        change[self._slots] = displacement[self._slots] - state.displacement
+        change[self._slots] = displacement[self._slots] - (
+            state.displacement if state.landing is None else state.landing
+        )
         gaps = pairing.gaps + (pairing.rows[:, 0] * displacement[pairing.slots]).sum(axis=1)
         return gaps, (pairing.rows[:, 1] * change[pairing.slots]).sum(axis=1)
 

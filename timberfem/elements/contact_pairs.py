@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import RX, RZ, SLOTS, UX, UY, slots_of
-from timberfem.elements.discrete import nodal_sums, packed, projection
+from timberfem.elements.discrete import nodal_sums, packed
 from timberfem.meshes.curves import Curve
 from timberfem.meshes.faces import Face, overlap
 from timberfem.meshes.geometry import right_of
@@ -66,17 +67,21 @@ class OtherFace:
             np.hstack([face.curve.functions(at.edge, at.local), -other.curve.functions(at.other_edge, at.other_local)]),
             len(points),
         )
-        nodes, factors = packed(mean @ jumps)
 
-        # Where a corner or a tight curve meets a flatter face, the flatter one sets the normal.
-        own, opposite = -mean @ face.normals(at.edge, at.local), mean @ other.normals(at.other_edge, at.other_local)
-        bends = np.array([np.abs(1 - np.linalg.norm(normal, axis=1)) for normal in (own, opposite)]) + 1e-14
+        # Where a corner or a tight curve meets a flatter face, the flatter one sets the normal; else the longer one.
+        own, opposite = -face.normals(at.edge, at.local), other.normals(at.other_edge, at.other_local)
+        bends = np.array([np.abs(1 - np.linalg.norm(mean @ normal, axis=1)) for normal in (own, opposite)])
+        bends[int(face.lengths.sum() > other.lengths.sum())] += 1e-9
         bends[0, face.ends] = 1
         bends[1, np.abs(lengths - face.lengths) > 1e-3 * face.lengths] = 1
-        normals = _unit(bends[1, :, None] * own + bends[0, :, None] * opposite)
-        rows = projection(factors, _axes(normals), (UX, UY))
-        gaps = np.einsum("sn,sni,si->s", factors[:, 0], points[nodes] - points[face.nodes, None], normals)
-        return Pairing(slots_of(nodes, (UX, UY)), rows, gaps, normals, shifts, lengths, areas)
+        normals = _unit(bends[1, at.station, None] * own + bends[0, at.station, None] * opposite)
+
+        by_axis = sparse.vstack([mean @ (jumps * normals[:, [axis]]) for axis in (UX, UY)], format="csr")
+        nodes, factors = packed(by_axis[np.arange(2 * face.count).reshape(2, -1).T.ravel()], 2)
+        across = factors.swapaxes(1, 2)  # [station, node, axis]
+        rows = np.stack([across, right_of(across)], axis=1).reshape(face.count, 2, -1)
+        gaps = (across * (points[nodes] - points[face.nodes, None])[..., :2]).sum(axis=(1, 2))
+        return Pairing(slots_of(nodes, (UX, UY)), rows, gaps, _unit(mean @ normals), shifts, lengths, areas)
 
 
 class Obstacle:

@@ -17,6 +17,10 @@ from timberfem.solvers.linear import Actions
 from timberfem.solvers.tangent import Factorised, Linearisation, Singular, TangentSystem
 
 _ITERATIONS = 40
+# With friction, any one kind of search can go round in circles, so two take turns of this many iterations.
+# Whole steps find the contacts of an elastic model soonest; where laws are nonlinear, the line search starts.
+_TURN = 14
+_FLIGHT = 1e-3  # of a correction: if a contact stops it within this share, a loose body is moving
 _PAIRINGS = 6
 _DRIFT = 0.005  # of an edge: how far a contact's pairing may lag behind
 _SLOPE = 0.6  # a line search ends when the potential's slope has fallen to this share
@@ -125,6 +129,7 @@ class Newton:
     def _converge(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None) -> Point:
         now = self._iterate(start, factors, displacement)
         sizes, definite, steered = [now.size], start.stable, steering is None
+        loose = [own for own in self._contacts if own.pressing(start.states.get(own)) <= self._tolerance * start.scale]
         for iteration in range(_ITERATIONS):
             scale = self._scale(start, now)
             round_off = 2e-15 * _norm(self.system.diagonal * now.displacement * self._weights)
@@ -145,6 +150,13 @@ class Newton:
                 change = steering.rule(now.displacement, motion, rate)
                 allowed = max(sizes[-4:]) if iteration > 1 else np.inf
                 now, steered = self._backtrack(start, now, change * steering.direction, motion + change * rate, allowed)
+            elif loose and iteration < _TURN and (reach := self._reach(start, now, motion)) < _FLIGHT:
+                there = now.displacement + reach * motion
+                landed = {own: own.landed(there, start.states.get(own)) for own in loose}
+                start = replace(start, states={**start.states, **landed})
+                now = self._iterate(start, now.factors, there)
+            elif self.system.interfaces and (iteration // _TURN % 2 == 1) == bool(self.system.blocks):
+                now = self._backtrack(start, now, 0 * factors, motion, max(sizes[-4:]) if iteration > 1 else np.inf)[0]
             elif self.system.interfaces:
                 now = self._search_with_multipliers(start, now, motion)
             else:
@@ -223,17 +235,18 @@ class Newton:
         self, start: Point, now: _Iterate, change: Floats, motion: Floats, allowed: float
     ) -> tuple[_Iterate, bool]:
         """Without a potential: shorten the step until the residual is below a recent one. Also says if it was whole."""
-        trials, states = [], now.at.states
-        reach = min(
-            (own.reach(now.displacement, motion, start.states.get(own), states[own]) for own in self._contacts),
-            default=1.0,
-        )
+        trials, reach = [], self._reach(start, now, motion)
         for share in reach * np.array([1, 0.5, 0.25, 0.1, 0.03]):
             trials.append(self._iterate(start, now.factors + share * change, now.displacement + share * motion))
             if trials[-1].size < allowed or reach < 1:
                 break
         best = min(trials, key=lambda trial: trial.size)
         return best, best is trials[0] and reach == 1
+
+    def _reach(self, start: Point, now: _Iterate, motion: Floats) -> float:
+        states = now.at.states
+        shares = [own.reach(now.displacement, motion, start.states.get(own), states[own]) for own in self._contacts]
+        return min(shares, default=1.0)
 
     @staticmethod
     def _worst(values: Floats) -> int:
