@@ -1,6 +1,7 @@
 """Time timberfem beside other programs. The exit code is 1 if their answers disagree."""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
@@ -42,6 +43,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _installed(contenders: Sequence[Contender]) -> Iterator[Contender]:
     for contender in contenders:
+        if contender.program is not None:
+            if found := shutil.which(contender.program):
+                print(f"{contender.name} at {found}")
+                yield contender
+            else:
+                print(f"{contender.name} is left out; on Debian, install it with: apt-get install {contender.package}")
+            continue
         try:
             print(f"{contender.name} {metadata.version(contender.package)}")
             yield contender

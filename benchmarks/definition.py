@@ -30,6 +30,7 @@ class Contender:
     name: str
     package: str  # the distribution that must be installed
     prepare: Callable[[Any, int], Callable[[], float]]
+    program: str | None = None  # the command of a peer that is no Python package; `package` is then Debian's
 
 
 @dataclass(frozen=True)

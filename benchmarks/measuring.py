@@ -29,7 +29,7 @@ def measure(contender: Contender, size: Size, warm_up: Size, threads: int) -> Me
 
 def _best_run(contender: Contender, size: Size, warm_up: Size, threads: int) -> Measurement:
     _run(contender, warm_up, threads)
-    return min(_run(contender, size, threads) for _ in range(size.repeats))._replace(peak=_peak_memory())
+    return min(_run(contender, size, threads) for _ in range(size.repeats))._replace(peak=_peak_memory(contender))
 
 
 def _run(contender: Contender, size: Size, threads: int) -> Measurement:
@@ -37,16 +37,22 @@ def _run(contender: Contender, size: Size, threads: int) -> Measurement:
     gc.collect()
     start = time.perf_counter()
     solve = contender.prepare(size.parameter, threads)
-    meshed, cpu = time.perf_counter(), time.process_time()
+    meshed, cpu = time.perf_counter(), _cpu_time()
     answer = float(solve())
-    return Measurement(time.perf_counter() - meshed, time.process_time() - cpu, meshed - start, answer, 0.0)
+    return Measurement(time.perf_counter() - meshed, _cpu_time() - cpu, meshed - start, answer, 0.0)
 
 
-def _peak_memory() -> float:
-    if sys.platform == "linux":  # here getrusage would count the parent's peak too
+def _cpu_time() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def _peak_memory(contender: Contender) -> float:
+    if sys.platform == "linux" and contender.program is None:  # here getrusage would count the parent's peak too
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    if sys.platform == "darwin":
+    if sys.platform != "win32":
         import resource
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        usage = resource.getrusage(resource.RUSAGE_SELF if contender.program is None else resource.RUSAGE_CHILDREN)
+        return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     return float("nan")

@@ -124,6 +124,6 @@ benchmark = Benchmark(
     contenders=[
         Contender("timberfem", "timberfem", with_timberfem),
         Contender("OpenSeesPy", "openseespy", with_opensees),
-        Contender("CalculiX", "calculix-ccx", with_calculix),
+        Contender("CalculiX", "calculix-ccx", with_calculix, program="ccx"),
     ],
 )

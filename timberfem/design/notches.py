@@ -29,7 +29,15 @@ from timberfem.design.arguments import range_messages as range_messages
 from timberfem.errors import InputError
 from timberfem.inputs import units
 
-__all__ = ["K_N", "gustafsson_load_factor", "gustafsson_moment", "gustafsson_shear", "k_v", "shear_resistance"]
+__all__ = [
+    "K_N",
+    "gustafsson_load_factor",
+    "gustafsson_moment",
+    "gustafsson_shear",
+    "k_v",
+    "reinforcement_force",
+    "shear_resistance",
+]
 
 K_N: Mapping[str, float] = MappingProxyType({"solid": 5.0, "glulam": 6.5, "LVL": 4.5})
 """The constant k_n of EN 1995-1-1, 6.5.2, by product. It contains the fracture energy of spruce."""
@@ -160,6 +168,13 @@ def gustafsson_moment(
     _report_gustafsson_range(given)
     b, h, alpha = given["width"], given["depth"], _alpha(given)
     return result(np.sqrt(given["fracture_energy"] * given["E0"] * b**2 * h**3 / (6 * (1 / alpha**3 - 1))))
+
+
+def reinforcement_force(*, shear: ArrayLike, depth: ArrayLike, net_depth: ArrayLike) -> Result:
+    """The force for which the rods at a notch are designed (German annex to EN 1995-1-1; not checked against it)."""
+    given = _checked(shear=shear, depth=depth, net_depth=net_depth)
+    removed = 1 - _alpha(given)
+    return result(1.3 * given["shear"] * (3 * removed**2 - 2 * removed**3))
 
 
 def _alpha(given: Given) -> Floats:

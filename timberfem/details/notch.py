@@ -1,27 +1,36 @@
-"""The failure load of a beam with a square notch, by the two-model method of Vogl (2023)."""
+"""The failure load of a notched beam, by the two-model method of Vogl (2023) and beyond it."""
 
+import math
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Literal, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from timberfem.design import notches
-from timberfem.details.detail import MATERIAL, DetailResults, Meshed, TimberDetail, mesh_row
+from timberfem.details import fracturing, notch_formulas
+from timberfem.details.detail import MATERIAL
+from timberfem.details.fracturing import Fracturing, Reading, Rods
+from timberfem.details.notch_surface import NotchResults, energy_matrices, unit_cases
 from timberfem.errors import InputError
-from timberfem.inputs.definition import Force, Length, Moment, Size
+from timberfem.inputs.definition import Angle, Force, Length, Moment, Number, Size
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
 from timberfem.materials.constants import Constants
 from timberfem.materials.material import Material
 from timberfem.output.records import Record
-from timberfem.output.text import bullets, figure, section, table
+from timberfem.output.text import figure
 
-_FRACTURE_ENERGIES = {"GIc": 0.3, "GIIc": 0.9}  # N/mm; Vogl 2023, table 1
+if TYPE_CHECKING:
+    from timberfem.details.notch_model import Submodel
+
 _PROPORTIONS = 2000  # no length of the notch may be this much smaller than its depth
+_GAIN = 2.6  # 1.6³ would be 4.1; cell counts are whole numbers, so a level gains about 3, and at worst 2
+_LENGTHS = (1 / 40, 1 / 10, 1 / 5, 1 / 2, 1)  # of the net depth: the cracks of the growth curve
 
 
-class Notch(Meshed, TimberDetail):
-    """A square notch under any moment, axial force and shear. The crack runs along the grain from its corner."""
+class Notch(Fracturing):
+    """A notch under any moment, axial force and shear. The crack runs along the grain from its corner."""
 
     command: ClassVar[str] = "notch"
     not_checked: ClassVar[tuple[str, ...]] = (
@@ -44,7 +53,19 @@ class Notch(Meshed, TimberDetail):
     )
     axial_force: Force = Field(0.0, description="At the centre of the net section; tension is positive.")
     crack_length: Size | None = Field(None, description="A parameter of the method; by default net_depth / 20.")
-    mesh_size: Size | None = Field(None, description="Fixes the mesh: the size of its cells at corner and tip.")
+    taper: Annotated[Number, Field(ge=0, le=10)] = Field(0.0, description="Its length over the depth of the notch.")
+    grain: Annotated[Angle, Field(ge=-45, le=45)] = Field(
+        0.0, description="Positive leads the crack into the net depth."
+    )
+    method: Literal["mean_energy", "initial_crack", "mean_stress"] = Field(
+        "mean_energy", description="The mean release rate over crack_length; that at its tip; or the mean stresses."
+    )
+    existing_crack: Size | None = Field(None, description="The length of a crack that already runs from the corner.")
+    friction: Annotated[Number, Field(ge=0, le=1)] = Field(
+        0.0, description="Between the faces, where the crack closes."
+    )
+    rods: Rods | None = Field(None, description="Screws or glued-in rods across the crack.")
+    surface: StrictBool = Field(False, description="Also give the matrices of the M-N-V failure surface.")
     service_class: Literal[1, 2, 3] = Field(1, description="For the check to EN 1995-1-1.")
     duration: code_factors.Duration = Field("medium", description="Of the load, for the check to EN 1995-1-1.")
 
@@ -64,6 +85,12 @@ class Notch(Meshed, TimberDetail):
             )
         if self.crack_length is not None and not least <= self.crack_length <= 20 * self.depth:
             raise ValueError(f"crack_length must be {least:g} to {20 * self.depth:g} mm, got {self.crack_length:g}")
+        if max(self.existing_crack or 0, self.rods.distance if self.rods else 0) > 20 * self.depth:
+            raise ValueError(f"existing_crack and rods.distance must be at most {20 * self.depth:g} mm")
+        if self.existing_crack is not None and self.method == "mean_stress":
+            raise ValueError("the method 'mean_stress' is for a beam without an existing_crack")
+        if self._longest_crack <= 0:
+            raise ValueError("grain runs out of the taper's edge, so no crack can follow it from the corner")
         if self.mesh_size is not None and self.mesh_size < 1e-6 * self.depth:
             raise ValueError(f"mesh_size must be at least {1e-6 * self.depth:g} mm, got {self.mesh_size:g}")
         if self.moment is not None and self.support_distance is not None:
@@ -74,59 +101,105 @@ class Notch(Meshed, TimberDetail):
             raise ValueError("nothing loads the notch; give shear, moment or axial_force")
         return self
 
-    def solve(self) -> DetailResults:
-        from timberfem.details.notch_model import CRACK, Submodel
-        from timberfem.details.refinement import Refinement
+    def solve(self) -> NotchResults:
+        from timberfem.details.notch_model import Submodel
 
         notes = Notes()
-        material = self._with_fracture_energies(self._timber(notes), notes)
-        timber = Constants(material, MATERIAL, notes)
-        crack_length = self.crack_length or self.net_depth / 20
-        if self.crack_length is None:
-            notes.assume("crack_length", crack_length, "mm", "net_depth / 20, Vogl 2023")
-        forces = {"shear": self.shear, "moment": self._moment, "axial_force": self.axial_force}
-        submodel = Submodel(self.width, self.depth, self.net_depth, crack_length, material, **forces)
-        # 1.6³ would be 4.1; cell counts are whole numbers, so a step gains about 3, and at worst 2.
-        refinement = Refinement(
-            submodel.at_level, lambda results: [results.cases.main.cracks[CRACK].load_factor], gain=2.6
-        )
-        solved = refinement.solve(self, submodel.model, notes)
-        crack = solved.results.cases.main.cracks[CRACK]
-        notes.warn(*self._doubts(crack.state, crack.load_factor))
-        entries = {
-            "load_factor": crack.load_factor,
-            "failure": {name: crack.load_factor * force for name, force in forces.items()},
-            "mode2_share": crack.mode2_share,
-            "GI_mean": crack.GI_mean,
-            "GII_mean": crack.GII_mean,
-            "crack_state": crack.state,
-            "crack_length": crack_length,
-            "gustafsson": self._gustafsson(timber, crack.state),
-            "eurocode": self._eurocode(timber, notes),
+        own = self._fracturing_timber(notes)
+        material, crack_length, reading = self._crack(own, notes)
+        if crack_length > (longest := self._longest_crack):
+            raise InputError(
+                f"grain: at {self.grain:g} degrees a crack must be shorter than {longest:.4g} mm to stay in "
+                f"the beam, but it has {crack_length:.4g}"
+            )
+        rods = self.rods and self.rods._complete(notes)
+        shape = {
+            "taper": self.taper,
+            "grain": self.grain,
+            "criterion": self.criterion,
+            "friction": self.friction,
+            "rods": rods,
         }
-        return DetailResults(self, entries, notes, solved)
+        submodel = Submodel(self.width, self.depth, self.net_depth, crack_length, material, **self._forces, **shape)  # type: ignore[arg-type]
+        solved = self._refined(submodel, reading, _GAIN, notes)
+        entries = fracturing.crack_entries(solved, reading)
+        entries["failure"] = {name: entries["load_factor"] * force for name, force in self._forces.items()}
+        if self.growth or self.taper or self.rods:
+            entries |= self._growth(submodel, notes)
+        if self.rods is not None:
+            entries["rods"] = self._rod_forces(fracturing.rod_force(solved.results), crack_length, notes)
+        if self.surface:
+            entries["surface"] = energy_matrices(unit_cases(solved))
+        notes.warn(*fracturing.closing_doubts(entries["crack_state"]), *self._doubts(entries["load_factor"]))
+        timber = Constants(own, MATERIAL, notes)
+        entries["gustafsson"] = notch_formulas.gustafsson(self, timber, entries["crack_state"])
+        entries["eurocode"] = notch_formulas.eurocode(self, timber, notes)
+        return NotchResults(self, entries, notes, solved)
 
     @property
     def _moment(self) -> float:
         return self.shear * (self.support_distance or 0) if self.moment is None else self.moment
 
-    def _with_fracture_energies(self, material: Material, notes: Notes) -> Material:
-        missing = {key: value for key, value in _FRACTURE_ENERGIES.items() if getattr(material, key) is None}
-        for key, value in missing.items():
-            notes.assume(f"{MATERIAL}.{key}", value, "N/mm", "default: mean value of softwood, Vogl 2023")
-        timber = Constants(material, MATERIAL, Notes())
-        if "GIc" in missing and (timber.softwood is False or timber.product == "LVL" or timber.isotropic):
-            notes.warn("the fracture energies that were assumed are those of solid softwood; give this material's own")
-        return material.replace(**missing)
+    @property
+    def _forces(self) -> dict[str, float]:
+        return {"shear": self.shear, "moment": self._moment, "axial_force": self.axial_force}
 
-    def _doubts(self, state: str, load_factor: float) -> Iterator[str]:
-        if state == "closed":
-            yield (
-                "the loads close the crack, as at a notch on the compression side, so it does not fail by opening. "
-                "The load factor is that for sliding with GIIc, with the faces in contact and no friction"
+    @property
+    def _longest_crack(self) -> float:
+        """That sloped grain leaves room for."""
+        slope = math.tan(math.radians(self.grain))
+        room = 0.8 * self.net_depth if slope > 0 else (0.9 + self.taper * slope) * (self.depth - self.net_depth)
+        return room / abs(math.sin(math.radians(self.grain))) if slope else math.inf
+
+    def _crack(self, material: Material, notes: Notes) -> tuple[Material, float, Reading]:
+        """The model's material, the length of its crack, and which of the crack's load factors counts."""
+        length, source = self.net_depth / 20, "net_depth / 20, Vogl 2023"
+        if self.method != "mean_energy":
+            material, x0 = fracturing.with_clear_strengths(material, notes)
+            length, source = (x0, "the material's length x0") if self.method == "mean_stress" else (x0 / 2, "x0 / 2")
+        passed = self.rods is not None and self.existing_crack is None and self.method == "mean_energy"
+        if self.rods is not None and passed:
+            length, source = max(self.net_depth / 2, 2 * self.rods.distance), "default: well past the rods"
+        if self.crack_length is None:
+            notes.assume("crack_length", length, "mm", source)
+        length = self.crack_length or length
+        if self.existing_crack is not None:  # the mean over a further length is nearly the value at its middle
+            return material, self.existing_crack + (length if self.method == "initial_crack" else length / 2), "tip"
+        if passed or self.method == "initial_crack":
+            return material, length, "tip"
+        return material, length, "mean_stress" if self.method == "mean_stress" else "mean_energy"
+
+    def _growth(self, submodel: "Submodel", notes: Notes) -> dict[str, Any]:
+        lengths = [share * self.net_depth for share in _LENGTHS] + [1.5 * submodel.crack_length]
+        if self.rods is not None:
+            near = self.rods.distance
+            lengths = [length for length in lengths if not 0.6 * near < length < 1.6 * near] + [0.6 * near, 1.6 * near]
+        lengths = [length for length in lengths if length <= self._longest_crack]
+        entries = fracturing.growth_entries(
+            lambda length: replace(submodel, crack_length=length), lengths, submodel.crack_length
+        )
+        if self.taper:
+            growth = entries["growth"]
+            factors = [
+                f
+                for a, f in zip(growth["crack_length"], growth["load_factor"], strict=True)
+                if f and a <= max(self.net_depth / 2, submodel.crack_length)
+            ]
+            notes.warn(
+                f"at a taper the answer hangs on crack_length: the load factor runs from {max(factors):.3g} to "
+                f"{min(factors):.3g} for cracks up to half the net depth. Do not design with a short crack, and check "
+                "the sawn edge too"
             )
-        elif state == "partly closed":
-            yield "the loads close the crack in part; its faces are taken to bear on each other without friction"
+        return entries
+
+    def _rod_forces(self, forces: list[float], crack_length: float, notes: Notes) -> dict[str, Any]:
+        assert self.rods is not None
+        if crack_length < 1.5 * self.rods.distance:
+            notes.warn("the crack is not well past the rods, so they carry less than they will once it has grown")
+        code = notches.reinforcement_force(shear=max(self.shear, 0), depth=self.depth, net_depth=self.net_depth)
+        return {"force": sum(forces, 0.0), "code_force": float(code)}
+
+    def _doubts(self, load_factor: float) -> Iterator[str]:
         if not 0.4 - 1e-9 <= (alpha := self.net_depth / self.depth) <= 0.9 + 1e-9:
             yield f"the method was calibrated for net_depth / depth from 0.4 to 0.9; here it is {alpha:.3g}"
         if self.depth < 20 or self.width < 5:
@@ -140,84 +213,20 @@ class Notch(Meshed, TimberDetail):
         if 0 < abs(self.moment or 0) < 1e-2 * self.width * self.net_depth**2 / 600:
             yield f"the moment is only {self.moment:g} Nmm. Give a unit if another is meant, such as '15 kNm'"
 
-    def _gustafsson(self, timber: Constants, state: str) -> dict[str, Any]:
-        if self.axial_force:
-            return {"load_factor": None, "notes": ["left out: the formula knows no axial force"]}
-        closed = {"load_factor": None, "notes": ["left out: the formula is for loads that open the crack"]}
-        if state == "closed":
-            return closed
-        E0, G, GIc = (timber.need(key, "Gustafsson's formula") for key in ("E0", "G", "GIc"))
-        sizes = {"width": self.width, "depth": self.depth, "net_depth": self.net_depth}
-        with notches.range_messages() as messages:
-            try:
-                factor = notches.gustafsson_load_factor(
-                    **sizes, shear=self.shear, moment=self._moment, E0=E0, G=G, fracture_energy=GIc
-                )
-            except InputError:
-                return closed
-        return {"load_factor": factor, "notes": messages}
-
-    def _eurocode(self, timber: Constants, notes: Notes) -> dict[str, Any]:
-        if self.axial_force or not self.shear or self._moment / self.shear < 0:
-            return {"utilisation": None, "notes": ["left out: the rule is for a support reaction without axial force"]}
-        if timber.product is None or (f_v := timber.get("f_v")) is None:
-            return {"utilisation": None, "notes": ["left out: it needs a grade, or the material's f_v and product"]}
-        for name in sorted({"service_class", "duration"} - self.model_fields_set):
-            notes.assume(name, getattr(self, name), "", "default, for EN 1995-1-1 only")
-        factors = {
-            "k_cr": code_factors.k_cr(product=timber.product),
-            "k_mod": code_factors.k_mod(service_class=self.service_class, duration=self.duration),
-            "gamma_M": code_factors.gamma_M(product=timber.product),
-        }
-        with notches.range_messages() as messages:
-            k_v = 1.0  # for a notch on the side opposite the support
-            if self.shear > 0:
-                distance, k_n = self._moment / self.shear, notches.K_N[timber.product]
-                k_v = float(notches.k_v(depth=self.depth, net_depth=self.net_depth, support_distance=distance, k_n=k_n))
-        if timber.softwood is False:
-            messages.append("k_n contains the fracture energy of spruce, and this is a hardwood")
-        characteristic = k_v * f_v * factors["k_cr"] * self.width * self.net_depth / 1.5
-        design = characteristic * factors["k_mod"] / factors["gamma_M"]
-        resistances = {"characteristic_resistance": characteristic, "design_resistance": design}
-        return {"utilisation": abs(self.shear) / design, **resistances, "k_v": k_v, **factors, "notes": messages}
-
     def _summary(self, results: Record) -> list[str]:
-        failure, gustafsson, eurocode = results.failure, results.gustafsson, results.eurocode
-        loads = [
-            ("V", self.shear, "shear", 1e3, "kN"),
-            ("M", self._moment, "moment", 1e6, "kNm"),
-            ("N", self.axial_force, "axial_force", 1e3, "kN"),
-        ]
-        given = ", ".join(f"{symbol} = {value / scale:.6g} {unit}" for symbol, value, _, scale, unit in loads if value)
-        failing = ", ".join(
-            f"{symbol} = {figure(failure[key] / scale, unit)}" for symbol, value, key, scale, unit in loads if value
-        )
-        lines = [f"Notch: {self.width:g} x {self.depth:g} mm, {self.net_depth:g} mm remaining; at the corner {given}"]
-        rows = [
-            ("load factor", figure(results.load_factor)),
-            ("failure loads", failing),
-            ("mode II share", f"{results.mode2_share:.3f}"),
-            ("crack", f"{results.crack_length:.4g} mm long, {results.crack_state}"),
-            mesh_row(results),
-        ]
-        lines += section("Finite elements (from mean properties: not a design resistance)", table(rows))
-        rows = []
-        if gustafsson.load_factor is not None:
-            ratio = results.load_factor / gustafsson.load_factor
-            rows = [("load factor", f"{figure(gustafsson.load_factor)} (finite elements / formula = {ratio:.3f})")]
-        lines += section(
-            "Gustafsson's formula (N = 0, net depth 0.4 to 0.9 of the depth)", table(rows) + bullets(gustafsson.notes)
-        )
-        rows = []
-        if eurocode.utilisation is not None:
-            factors = ", ".join(f"{name} = {eurocode[name]:.4g}" for name in ("k_v", "k_cr", "k_mod", "gamma_M"))
-            resistances = (
-                figure(eurocode[f"{basis}_resistance"] / 1e3, "kN") for basis in ("design", "characteristic")
+        given, rows = fracturing.forces_text(self._forces), []
+        if results.method != "mean_energy":
+            rows.append(("judged by", "the rates at the tip" if results.method == "tip" else "the mean stresses"))
+        if "rods" in results:
+            forces = (figure(results.rods[key] / 1e3, "kN") for key in ("force", "code_force"))
+            rows.append(
+                (
+                    "force in the rods",
+                    "{} under the given loads; {} by the German annex (not checked against it)".format(*forces),
+                )
             )
-            rows = [
-                ("utilisation", f"{eurocode.utilisation:.2f} if V is a design value"),
-                ("resistance", "{} design, {} characteristic".format(*resistances)),
-                ("factors", factors),
-            ]
-        title = "EN 1995-1-1, 6.5.2 (recommended factors; not checked against the standard's text)"
-        return lines + section(title, table(rows) + bullets(eurocode.notes))
+        return [
+            f"Notch: {self.width:g} x {self.depth:g} mm, {self.net_depth:g} mm remaining; at the corner {given}",
+            *fracturing.crack_lines(results, fracturing.forces_text(self._forces, results.load_factor), rows),
+            *notch_formulas.formula_lines(results),
+        ]

@@ -106,6 +106,7 @@ class CrackFaces:
         self._is_opening = np.arange(len(self._crack)) % 2 == 0
         self._in_contact = self._is_opening & np.array(contact)[self._crack]
         self._friction = np.array([coefficient or 0.0 for coefficient in friction])[self._crack[::2]]  # of each pair
+        self._pressed: dict[bytes, tuple[Floats, Floats]] = {}  # the roots of the flexibility of some openings
         inverse_root = _roots(flexibility)[1]
         self._stiffness = inverse_root.T @ inverse_root
 
@@ -191,7 +192,9 @@ class CrackFaces:
         if (jumps[rows] < 0).any():
             from scipy.optimize import nnls  # slow to import, and most cracks are open
 
-            root, inverse_root = _roots(self._flexibility[np.ix_(rows, rows)])
+            if (key := rows.tobytes()) not in self._pressed:
+                self._pressed[key] = _roots(self._flexibility[np.ix_(rows, rows)])
+            root, inverse_root = self._pressed[key]
             if len(root):
                 pressure[rows] = nnls(root, -inverse_root @ jumps[rows], maxiter=30 * int(rows.sum()))[0]
         return pressure

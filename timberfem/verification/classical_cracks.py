@@ -10,7 +10,7 @@ from timberfem.meshes.grading import Grading
 from timberfem.model.model import Model
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
-from timberfem.verification.notch_submodel import TIMBER
+from timberfem.verification.notch_submodel import TIMBER, agreement
 
 subject = Subject("notches")
 
@@ -42,17 +42,13 @@ def _strip(**parts: Any) -> Record:
     return _tip(mesh, 20, **parts)
 
 
-def _agreement(tip: Record) -> Check:
-    return Check("J against GI + GII", tip.GI + tip.GII, tip.J, 0.01)
-
-
 @subject.case("N28", "Double cantilever beam", "beam theory with a root correction", "independent calculation")
 def _double_cantilever() -> Iterator[Check]:
     loads = [{"on": "upper", "force": (0, 200)}, {"on": "lower", "force": (0, -200)}]
     tip = _strip(supports=[{"on": {"x": 600}, "ux": 0, "uy": 0}], loads=loads)
     yield Check("GI", 0.7134, tip.GI, 0.01)
     yield Check("GII", 0, tip.GII, 0.01 * 0.7134, absolute=True)
-    yield _agreement(tip)
+    yield agreement(tip)
 
 
 @subject.case("N29", "End-notched flexure", "beam theory with a root correction", "independent calculation")
@@ -61,7 +57,7 @@ def _end_notched() -> Iterator[Check]:
     tip = _strip(supports=supports, loads=[{"on": "middle", "force": (0, -2000)}, {"on": "lower", "force": (0, 1000)}])
     yield Check("GII", 2.731, tip.GII, 0.01)
     yield Check("GI", 0, tip.GI, 0.01 * 2.731, absolute=True)
-    yield _agreement(tip)
+    yield agreement(tip)
 
 
 @subject.case("N30", "Centre crack in tension and shear", "Sih, Paris and Irwin 1965", "closed form", quick=False)
@@ -82,4 +78,4 @@ def _centre() -> Iterator[Check]:
     )
     yield Check("GI", 0.03326, tip.GI, 0.01)
     yield Check("GII", 0.007003, tip.GII, 0.01)
-    yield _agreement(tip)
+    yield agreement(tip)

@@ -8,8 +8,9 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.details.detail import DetailResults
+from timberfem.details.fracturing import CRACK
 from timberfem.details.notch import Notch
-from timberfem.details.notch_model import CRACK, LOAD_POINT, Submodel
+from timberfem.details.notch_model import LOAD_POINT, Submodel
 from timberfem.materials.material import Material
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
@@ -19,10 +20,10 @@ subject = Subject("notches")
 
 TIMBER = Material(E0=11500, E90=510, G=650, nu=0.45, GIc=0.3, GIIc=0.9)  # Vogl 2023, table 1
 _SOURCE = "Vogl 2023, eq. 24"
-_BASE = Submodel(160, 600, 420, 21, TIMBER, moment=15e6, axial_force=0, shear=50e3)
+BASE = Submodel(160, 600, 420, 21, TIMBER, moment=15e6, axial_force=0, shear=50e3)
 
 
-def _notch(**changes: Any) -> DetailResults:
+def base_notch(**changes: Any) -> DetailResults:
     base = {"width": 160, "depth": 600, "net_depth": 420, "shear": 1e3, "support_distance": 300, "material": TIMBER}
     return Notch.parse(base | changes).solve()
 
@@ -30,7 +31,7 @@ def _notch(**changes: Any) -> DetailResults:
 @cache
 def _two_models() -> tuple[Floats, Floats, Record]:
     """The load point's ux, uy and rotation without and with the crack, solved apart on one mesh; and the crack."""
-    model = _BASE.at_level(2)
+    model = BASE.at_level(2)
     uncut, cut = (variant.solve().cases.main for variant in (model.replace(cracks=()), model))
     before, after = (
         np.array([*case.probes[LOAD_POINT].u[:2], case.probes[LOAD_POINT].rotation[2]]) for case in (uncut, cut)
@@ -40,7 +41,7 @@ def _two_models() -> tuple[Floats, Floats, Record]:
 
 @subject.case("N5", "Failure load of the base notch", _SOURCE, "independent calculation")
 def _base() -> Iterator[Check]:
-    results = _notch()
+    results = base_notch()
     yield Check("V_f in kN", 59.25, results.load_factor, 0.005)
     yield Check("mode II share", 0.190, results.mode2_share, 0.01, absolute=True)
 
@@ -68,6 +69,15 @@ def _table() -> Iterator[Check]:
         results = Notch.parse(notch_inputs(row)).solve()
         yield Check(f"{row['id']} load factor", float(row["v"]), results.load_factor, 0.005)
         yield Check(f"{row['id']} mode II share", float(row["mode2_share"]), results.mode2_share, 0.01, absolute=True)
+        yield Check(f"{row['id']} load factor at the tip", float(row["v_tip"]), results.tip_load_factor, 0.01)
+        share = results.GII / (results.GI + results.GII)
+        yield Check(f"{row['id']} mode II share at the tip", float(row["mode2_share_tip"]), share, 0.01, absolute=True)
+        yield agreement(results, row["id"])
+
+
+def agreement(tip: Record, label: str = "") -> Check:
+    """The domain integral against the interaction integral."""
+    return Check(f"{label} J against GI + GII".strip(), tip.GI + tip.GII, tip.J, 0.01)
 
 
 def notch_inputs(row: dict[str, str]) -> dict[str, Any]:
@@ -87,14 +97,14 @@ def notch_inputs(row: dict[str, str]) -> dict[str, Any]:
 @subject.case("N9", "Work at the crack against work of the loads", _SOURCE, "closed form")
 def _work() -> Iterator[Check]:
     before, after, crack = _two_models()
-    loads = np.array([0, _BASE.shear, _BASE.shear * _BASE.net_length - _BASE.moment])
-    at_crack = 2 * _BASE.width * _BASE.crack_length * (crack.GI_mean + crack.GII_mean)
+    loads = np.array([0, BASE.shear, BASE.shear * BASE.net_length - BASE.moment])
+    at_crack = 2 * BASE.width * BASE.crack_length * (crack.GI_mean + crack.GII_mean)
     yield Check("r . d in Nmm", float(loads @ (after - before)), at_crack, 1e-8)
 
 
 @subject.case("N11", "The base notch with at most 3000 unknowns", _SOURCE, "independent calculation")
 def _economy() -> Iterator[Check]:
-    results = _notch()
+    results = base_notch()
     yield Check("V_f in kN", 59.25, results.load_factor, 0.005)
     yield Check("unknowns beyond 3000", 0, max(results.unknowns - 3000, 0), 0, absolute=True)
 
@@ -102,11 +112,13 @@ def _economy() -> Iterator[Check]:
 @subject.case("N12", "The 2000 mm beam of table 2", _SOURCE, "independent calculation")
 def _deep_beam() -> Iterator[Check]:
     for distance, expected in ((1000, 163.82), (1250, 147.19)):
-        results = _notch(depth=2000, net_depth=1600, support_distance=distance)
+        results = base_notch(depth=2000, net_depth=1600, support_distance=distance)
         yield Check(f"V_f in kN, support at {distance}", expected, results.load_factor, 0.005)
 
 
 @subject.case("N21", "A notch on the compression side, with the faces in contact", _SOURCE, "independent calculation")
 def _closed() -> Iterator[Check]:
     for length, expected in ((21, 192.1), (210, 141.0)):
-        yield Check(f"V_f in kN, crack {length}", expected, _notch(shear=-1e3, crack_length=length).load_factor, 0.01)
+        yield Check(
+            f"V_f in kN, crack {length}", expected, base_notch(shear=-1e3, crack_length=length).load_factor, 0.01
+        )

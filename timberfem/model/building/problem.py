@@ -122,7 +122,13 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
         from timberfem.model.building.shells import add_shell_sections  # a plane model starts faster without
 
         add_solid_sections(structure, solids, materials, model.loads)
-        add_shell_sections(structure, shells, materials, model.loads)
+        add_shell_sections(
+            structure,
+            shells,
+            materials,
+            model.loads,
+            [*model.supports, *model.springs, *model.ties, *model.rigid, *members.values()],
+        )
     structure.mark_singular("a sharp corner or crack tip", structure.boundary.sharp_corners())
     tie_middle_nodes(structure, topology_of(model.mesh))
     add_members(structure, members, materials)

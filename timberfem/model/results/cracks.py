@@ -30,6 +30,19 @@ class Condensed(NamedTuple):
     faces: CrackFaces
     jumps: dict[str, Floats]  # of each case, without contact
 
+    def load_factors(self, index: int, cases: Sequence[str], factors: Floats) -> Floats:
+        """Of one crack, for factors [combination, case]. Only those that press faces together are taken one by one."""
+        crack, units = self.cracks[index], np.array([self.jumps[case] for case in cases])
+        jumps = factors @ units
+        rates = np.einsum("ca,mab,cb->mc", factors, self.faces.energy_matrices(units)[index], factors)
+        total = np.maximum(rates.sum(axis=0), 0)
+        opening = np.clip(rates[0], 0, total)
+        exposures = np.array(_open_exposure(crack, opening, total - opening))
+        for row in np.flatnonzero((jumps[:, ::2] < 0).any(axis=1)):
+            exposures[row] = exposure(crack, self.faces.releases(jumps[row])[index])
+        with np.errstate(divide="ignore"):
+            return 1 / np.sqrt(exposures)
+
 
 class CrackAnalysis:
     def __init__(self, structure: Structure, cracks: Sequence[OpenCrack], system: LinearSystem) -> None:
@@ -212,14 +225,18 @@ def _load_factor(
 
 def exposure(crack: OpenCrack, release: Release) -> float:
     """1 / (load factor)², with the least fracture energies of its materials. Raises KeyError if one is missing."""
-
-    def least(key: str) -> float:
-        if not (energies := [energy for material in crack.materials if (energy := material.get(key)) is not None]):
-            raise KeyError(key)
-        return min(energies)
-
-    criterion = crack.definition.criterion
     if release.state == "closed":
-        return release.total / least("GIIc")
-    sliding = least("GIc" if criterion == "total" else "GIIc")
-    return float(fracture.exposure(criterion, release.opening, release.sliding, least("GIc"), sliding))
+        return release.total / _least(crack, "GIIc")
+    return float(_open_exposure(crack, release.opening, release.sliding))
+
+
+def _open_exposure(crack: OpenCrack, opening: Floats | float, sliding: Floats | float) -> Floats | float:
+    criterion = crack.definition.criterion
+    energies = _least(crack, "GIc"), _least(crack, "GIc" if criterion == "total" else "GIIc")
+    return fracture.exposure(criterion, opening, sliding, *energies)
+
+
+def _least(crack: OpenCrack, key: str) -> float:
+    if not (energies := [energy for material in crack.materials if (energy := material.get(key)) is not None]):
+        raise KeyError(key)
+    return min(energies)
