@@ -137,7 +137,9 @@ SCALES = {"A": 1, "B": 1.05, "C": 0.95, "D": 1.02, "E": 0.5}
         + "\n"
         + lines(SLIP, *(s * FORCE for s in SCALES.values())),
         "A,,B,,C,,D,,E\n" + "slip,force," * 5 + "\n" + lines(*(c for s in SCALES.values() for c in (SLIP, s * FORCE))),
-        "specimen,slip,force\n" + "".join(lines([name] * 12, SLIP, s * FORCE) for name, s in SCALES.items()),
+        "specimen,slip,force\n"
+        + "".join(lines([name] * 12, SLIP, s * FORCE) for name, s in SCALES.items())
+        + "Total,9,9",
         "label,slip,force\n" + "".join(lines([name] + [""] * 11, SLIP, s * FORCE) for name, s in SCALES.items()),
     ],
 )

@@ -143,10 +143,11 @@ class Curve:
         band = min(max(_HOLD_BAND * (top - bottom), 4 * self.noise), (top - bottom) / 4)
         low, high, slips = bottom + band, top - band, 0.0
         for branch in (self.part(cycle.bottom, None, -1), self.part(cycle.bottom)):
-            ends = [branch.where(branch.force - force) for force in (low, high)]
-            if ends[0] is None or ends[1] is None:
+            down = branch.part(int(np.argmax(branch.force >= high)), None, -1)
+            upper, lower = branch.where(branch.force - high), down.where(low - down.force)
+            if upper is None or lower is None:
                 return None
-            slips += ends[1].slip - ends[0].slip
+            slips += upper.slip - lower.slip
         return float(2 * (high - low) / slips) if slips > 0 else None
 
 

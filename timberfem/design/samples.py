@@ -33,12 +33,12 @@ def smoothed(values: Floats, sigma: float) -> Floats:
     if sigma == 0:
         return values
     places, sums = np.arange(len(values)), np.append(0, np.cumsum(values))
-    best, low, high, half = values, values - 2.5 * sigma, values + 2.5 * sigma, 1
+    best, low, high, half = values, values - 3.5 * sigma, values + 3.5 * sigma, 1
     means = [values, values]
     while half <= len(values) / 10:
         reach = np.minimum(half, np.minimum(places, places[::-1]))
         mean = (sums[places + reach + 1] - sums[places - reach]) / (2 * reach + 1)
-        margin = 2.5 * sigma / np.sqrt(2 * reach + 1)
+        margin = (2.5 + 1 / (reach + 1)) * sigma / np.sqrt(2 * reach + 1)
         low, high = np.maximum(low, mean - margin), np.minimum(high, mean + margin)
         means = [*means[-2:], mean]
         best = np.where(low <= high, means[0], best)

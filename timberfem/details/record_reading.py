@@ -27,6 +27,7 @@ _COUNTERS = re.compile(r"time|zeit|temps|index|step|cycle|zykl|^(t|n|nr|no)\.?$"
 _SPECIMEN = re.compile(
     r"(specimen|record|sample|test|probe|versuch|pr(ü|ue)fk(ö|oe)rper)(_?(name|id|nr|no|number))?\.?"
 )
+_SUMMARY = re.compile(r"(total|sum(me)?|gesamt|mean|average|mittel(wert)?|(max|min)(imum)?)[.:]?")
 LEAST_PEAK = 200.0  # N; a smaller force with no unit is as likely in kN
 
 
@@ -134,7 +135,8 @@ def _without_footer(table: Table, columns: list[Column], notes: Notes) -> Sequen
 
     def is_remark(row: Row) -> bool:
         cells = [row.cells[column.index] for column in columns]
-        return not any(map(is_number, cells)) or bool(re.match(r"[^\W\d]", row.cells[first]))
+        sums_up = any(_SUMMARY.fullmatch(key_of(cell)) for cell in row.cells[:first])
+        return sums_up or not any(map(is_number, cells)) or bool(re.match(r"[^\W\d]", row.cells[first]))
 
     while end and is_remark(table.rows[end - 1]):
         end -= 1
@@ -172,7 +174,7 @@ def _groups(
         for place, name in enumerate(names):
             places.setdefault(name, []).append(place)
         if label is None:
-            if min(map(len, places.values())) < 3:
+            if len(rows) < 3 * len(places):
                 continue
             starts = np.cumsum([len(list(run)) for _, run in groupby(names)])[:-1]
             restarts = len(starts) > 0 and np.all(np.abs(slip[starts]) < 0.2 * np.abs(slip[starts - 1]))

@@ -25,6 +25,7 @@ _DIGITS = (
     r"|\d+(?:\.\d*|,\d+)?|[.,]\d+"
 )
 _NUMBER = re.compile(rf"([+\-\N{{MINUS SIGN}}]?)({_DIGITS})([eE][+-]?\d+)?\s*([^\d\s.,+-].{{0,15}})?", re.ASCII)
+_SIMPLE = re.compile(r"-?\d+(?:[.,](?!\d{3}$)\d+)?", re.ASCII)  # most cells, for speed
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _BRACKETED = re.compile(r"(.*?)\s*(?:\bin\s+)?(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)([^\s_]+)", re.DOTALL)
@@ -39,7 +40,10 @@ def unit_factor(unit: str, quantity: units.Quantity) -> float:
     scale, own = _FOREIGN.get(unit.lower(), (1.0, unit))
     if own and not re.fullmatch(r"(1/|\D).*", own):
         raise ValueError(f"{unit!r} is no unit")
-    return scale * quantity.parse(f"1 {own}")
+    try:
+        return scale * quantity.parse(f"1 {own}")
+    except ValueError as error:
+        raise ValueError(str(error).replace(repr(f"1 {own}"), repr(unit)).replace("has an", "is an")) from None
 
 
 def measures(unit: str, quantity: units.Quantity) -> bool:
@@ -64,7 +68,10 @@ def is_number(cell: str) -> bool:
 def marks_shown(cells: Iterable[str]) -> tuple[set[str], set[str]]:
     """The decimal marks, and the marks between thousands, that these cells show beyond doubt."""
     decimal, grouping = set[str](), set[str]()
-    for cell in set(cells):
+    for cell in cells:
+        count = cell.count(".") + cell.count(",")
+        if count == 0 or (count == 1 and ("." if "." in cell else ",") in decimal):
+            continue
         match = None if isinstance(cell, Stored) else _NUMBER.fullmatch(cell)
         if match is None or _in_doubt(match) or not is_number(cell):
             continue
@@ -87,6 +94,8 @@ def plain_number(cell: str, readings: dict[str, bool]) -> tuple[str, str] | None
     `readings` says of a point and of a comma whether it is the decimal mark in a number like 1,250. Such a number
     raises ValueError if its mark is not among them.
     """
+    if _SIMPLE.fullmatch(cell):
+        return cell.replace(",", "."), ""
     match = _NUMBER.fullmatch(cell)
     if match is None or (match[4] and not is_unit(match[4].strip())):
         return None
