@@ -57,7 +57,7 @@ def test_a_rigid_motion_of_both_bodies_opens_and_slides_nothing(cells, swap):
     mesh, *faces = stacked(*cells)
     face, other = faces[::-1] if swap else faces
     motions = np.zeros((len(mesh.points), SLOTS))
-    motions[:, :3] = [3, -2, 0] + np.cross([0, 0, 0.01], mesh.points)
+    motions[:, :3] = np.array([3, -2, 0]) + np.cross([0, 0, 0.01], mesh.points)
     pairing = OtherFace(other).pair(face, motions.ravel(), np.ones(face.count, dtype=bool))
     assert np.einsum("scw,sw->sc", pairing.rows, motions.ravel()[pairing.slots]) == pytest.approx(0, abs=1e-12)
     assert pairing.lengths.sum() == pytest.approx(100, rel=0.01**2)  # a linear rotation stretches by its square
