@@ -1,14 +1,17 @@
 """Elements whose strains are given outright as B u: springs, beds, joints, bond, bars and beams."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
+from timberfem.compiled import kernel
 from timberfem.elements.block import RX, Response, Trial, integrated_energies, slots_of
-from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.laws import Elastic, Law, LawResponse
+
+_BATCH = 20_000  # points whose history is worked out at a time
 
 
 class DiscreteBlock:
@@ -28,9 +31,14 @@ class DiscreteBlock:
         return cls(nodes, components, operator[:, :, None], weights, law)
 
     def respond(self, trial: Trial, with_tangent: bool) -> Response:
-        operator = self.operator[trial.rows]
         response = self._law_response(trial, self._strains(trial))
-        weighted = (operator * self.weights[trial.rows][:, :, None, None]).reshape(len(operator), -1, operator.shape[3])
+        operator, weights = self.operator[trial.rows], self.weights[trial.rows]
+        if not isinstance(self.law, Elastic):  # asked in every iteration, which repays compiling
+            count, size = trial.displacement.shape
+            forces, matrices = np.zeros((count, size)), np.zeros((count, size, size))
+            _integrate(operator, weights, response.stress, response.tangent, forces, matrices)
+            return Response(forces, matrices if with_tangent else None, response.state)
+        weighted = (operator * weights[:, :, None, None]).reshape(len(operator), -1, operator.shape[3])
         forces = (response.stress.reshape(len(operator), 1, -1) @ weighted)[:, 0]
         tangent = None
         if with_tangent:
@@ -57,17 +65,46 @@ class DiscreteBlock:
 
     def force_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:
         """The forces [step, element, slot] for displacements [step, slot] and their committed states."""
-        strains = np.einsum("epcs,tes->tepc", self.operator, displacements[:, self.slots])
-        stresses = np.array(
-            [self.law.respond(strain, state).stress for strain, state in zip(strains, states, strict=True)]
-        )
-        return np.einsum("tepc,epcs->tes", stresses * self.weights[..., None], self.operator)
+        stresses = np.concatenate([self.law.respond(*batch).stress for batch in self._batches(displacements, states)])
+        weighted = stresses.reshape(len(states), *self.operator.shape[:3]) * self.weights[..., None]
+        return np.einsum("tepc,epcs->tes", weighted, self.operator)
+
+    def energy_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:
+        """Likewise [step, (stored, lost)], for a nonlinear law."""
+        batches = [self.law.energies(*batch) for batch in self._batches(displacements, states)]  # type: ignore[attr-defined]
+        return (np.concatenate(batches, axis=1).reshape(2, len(states), -1) @ self.weights.ravel()).T
+
+    def _batches(
+        self, displacements: Floats, states: Sequence[Floats | None]
+    ) -> Iterator[tuple[Floats, Floats | None]]:
+        """The strains and states of several steps at once, as if they were those of further elements."""
+        virgin = self.law.respond(np.zeros(self.operator.shape[:3]), None).state
+        count = max(_BATCH // self.weights.size, 1)
+        for start in range(0, len(states), count):
+            strains = np.einsum("epcs,tes->tepc", self.operator, displacements[start : start + count, self.slots])
+            known = [virgin if state is None else state for state in states[start : start + count]]
+            yield strains.reshape(-1, *strains.shape[2:]), None if virgin is None else np.concatenate(known)  # type: ignore[arg-type]
 
     def _strains(self, trial: Trial) -> Floats:
         return np.einsum("epcs,es->epc", self.operator[trial.rows], trial.displacement)
 
     def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
         return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
+
+
+@kernel
+def _integrate(B: Floats, weights: Floats, stresses: Floats, moduli: Floats, forces: Floats, tangents: Floats) -> None:
+    elements, points, components, slots = B.shape
+    for e in range(elements):
+        for p in range(points):
+            for c in range(components):
+                for s in range(slots):
+                    weighted = weights[e, p] * B[e, p, c, s]
+                    if weighted != 0:
+                        forces[e, s] += weighted * stresses[e, p, c]
+                        for d in range(components):
+                            for t in range(slots):
+                                tangents[e, s, t] += weighted * moduli[e, p, c, d] * B[e, p, d, t]
 
 
 def projection(factors: Floats, directions: Floats, components: Sequence[int]) -> Floats:

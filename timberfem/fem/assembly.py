@@ -32,9 +32,8 @@ class Configuration:
     member_forces: Mapping[Block, Floats] = field(default_factory=dict)  # what stands for the loads along beams
 
     def trial(self, block: Block, rows: Rows = slice(None)) -> Trial:
-        strain, state = (
-            None if block not in known else known[block][rows] for known in (self.free_strains, self.states)
-        )
+        strain = self.free_strains[block][rows] if block in self.free_strains else None
+        state = self.states[block][rows] if block in self.states else None
         return Trial(rows, self.displacement[block.slots[rows]], strain, state)
 
 

@@ -45,6 +45,9 @@ def _frozen(value: Any) -> Any:
         return value if isinstance(value, Record) else Record(value)
     if is_dataclass(value) and not isinstance(value, type):
         return Record(asdict(value))
+    if isinstance(value, np.ndarray) and value.dtype == float and value.ndim in (1, 2):  # histories are long
+        rows = (value + 0.0).tolist()
+        return tuple(rows if value.ndim == 1 else map(tuple, rows))
     if isinstance(value, np.ndarray | np.generic):
         return _frozen(value.tolist())
     if isinstance(value, list | tuple):
