@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from timberfem.details.restrained_shrinkage import RestrainedShrinkage
     from timberfem.details.roof_beam import RoofBeam
     from timberfem.details.screw import Screw
+    from timberfem.details.shear_wall import ShearWall
     from timberfem.details.split_beam import SplitBeam
     from timberfem.details.steel_plate import SteelPlate
     from timberfem.details.test_record import TestRecord
@@ -36,6 +37,7 @@ __all__ = [
     "RestrainedShrinkage",
     "RoofBeam",
     "Screw",
+    "ShearWall",
     "SplitBeam",
     "SteelPlate",
     "TestRecord",

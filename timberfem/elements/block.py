@@ -90,6 +90,26 @@ class Interface(Protocol):
         """What is stored and what has been lost, in a committed state."""
         ...
 
+    def reach(self, displacement: Floats, motion: Floats, start: Any, now: Any) -> float:
+        """The share of a correction that one iteration may take. `start` is the step's state, `now` the trial's."""
+        ...
+
+    def pressing(self, state: Any) -> float:
+        """The sum of its normal forces."""
+        ...
+
+    def landed(self, displacement: Floats, start: Any) -> Any:
+        """The step's starting state, once a loose body has flown to a displacement."""
+        ...
+
+    def paired_anew(self, displacement: Floats, start: Any, now: Any) -> tuple[Any, float]:
+        """The step's starting state with the partners of a displacement, and the share of an edge they moved by."""
+        ...
+
+    def forced(self, state: Any) -> int | None:
+        """A node that supports have driven into its partner."""
+        ...
+
 
 def is_linear(block: Block) -> bool:
     """Whether its tangent never changes. Any other block also has `energies(trial)`, like an interface."""

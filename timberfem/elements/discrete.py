@@ -36,7 +36,10 @@ class DiscreteBlock:
         if not isinstance(self.law, Elastic):  # asked in every iteration, which repays compiling
             count, size = trial.displacement.shape
             forces, matrices = np.zeros((count, size)), np.zeros((count, size, size))
-            _integrate(operator, weights, response.stress, response.tangent, forces, matrices)
+            moduli, shape = response.tangent, (*response.stress.shape, operator.shape[2])
+            if moduli.shape != shape:  # one for all points
+                moduli = np.broadcast_to(moduli, shape).copy()
+            _integrate(operator, weights, response.stress, moduli, forces, matrices)
             return Response(forces, matrices if with_tangent else None, response.state)
         weighted = (operator * weights[:, :, None, None]).reshape(len(operator), -1, operator.shape[3])
         forces = (response.stress.reshape(len(operator), 1, -1) @ weighted)[:, 0]

@@ -6,10 +6,11 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements import plane_kernels as kernels
-from timberfem.elements.block import UX, UY, Response, Rows, Trial, integrated_energies, slots_of
+from timberfem.elements.block import UX, UY, Rows, Trial, slots_of
+from timberfem.elements.continuum import ContinuumBlock, transformed
 from timberfem.elements.grain import Grain, StraightGrain
 from timberfem.elements.inner_modes import with_modes
-from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.laws import Law
 from timberfem.materials.rotation import plane_strain_rotation
 from timberfem.meshes.cell_types import CellType
 from timberfem.meshes.quadrature import Rule, gauss_rule
@@ -29,7 +30,7 @@ def cell_gradients(points: Floats, cells: Ints, cell_type: CellType, rule: Rule)
     return gradients, areas
 
 
-class PlaneBlock:
+class PlaneBlock(ContinuumBlock["_Cells"]):
     """Cells of one type with one law, which works in grain axes.
 
     The law's components are along the grain, across it, and shear. In plane strain it has a fourth, normal to the
@@ -57,33 +58,6 @@ class PlaneBlock:
         at = np.zeros((1, 1, 2)) if isinstance(grain, StraightGrain) else self.positions()
         self._directions = grain.directions(at)
 
-    def positions(self, rows: Rows = slice(None)) -> Floats:
-        """Where the integration points lie: [cell, point, 3]."""
-        return self.cell_type.functions(self.rule.points) @ self.points[self.nodes[rows]]
-
-    def respond(self, trial: Trial, with_tangent: bool) -> Response:
-        cells, strain = self._strained(trial)
-        response = self._law_response(trial, strain)
-        size = self.slots.shape[1]
-        tangent = cells.stiffness(response.tangent) if with_tangent else None
-        if tangent is not None and tangent.shape[1] > size:
-            modes = np.linalg.solve(tangent[:, size:, size:], tangent[:, size:, :size])
-            tangent = tangent[:, :size, :size] - tangent[:, :size, size:] @ modes
-        return Response(cells.forces(response.stress)[:, :size], tangent, response.state)
-
-    def deformations(self) -> None:
-        return None
-
-    def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
-        """Both [cell, point, component], in grain axes."""
-        strain = self._strained(trial)[1]
-        return strain, self._law_response(trial, strain).stress
-
-    def energies(self, trial: Trial) -> tuple[float, float]:
-        """What a law that yields has stored and lost, in a committed state."""
-        cells, strain = self._strained(trial)
-        return integrated_energies(self.law, strain, trial, cells.volumes)
-
     def mass(self, rows: Rows, per_area: float) -> Floats:
         """The consistent mass [cell, slot, slot], for a mass per area in t/mm²."""
         rule = gauss_rule(self.cell_type.shape, 2 * self.cell_type.order)
@@ -94,13 +68,10 @@ class PlaneBlock:
     def geometric_stiffness(self, trial: Trial) -> Floats:
         """The sum of grad N' stress grad N dV for the stress of the trial: [cell, slot, slot]. Tension stiffens."""
         cells, strain = self._strained(trial)
-        stress = _transform(self._law_response(trial, strain).stress[..., :3], cells.to_grain)
+        stress = transformed(self._law_response(trial, strain).stress[..., :3], cells.to_grain)
         gradients = cells.gradients[..., : self.nodes.shape[1]]
         loaded = (stress * cells.volumes[..., None])[..., [[0, 2], [2, 1]]] @ gradients
         return np.kron((gradients.swapaxes(2, 3) @ loaded).sum(axis=1), np.eye(2))
-
-    def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
-        return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
 
     def _strained(self, trial: Trial) -> tuple["_Cells", Floats]:
         gradients, areas = cell_gradients(self.points, self.nodes[trial.rows], self.cell_type, self.rule)
@@ -134,12 +105,12 @@ class _Cells:
     def strains(self, displacement: Floats) -> Floats:
         strains: Floats = np.empty((*self.volumes.shape, 3))
         kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), strains)
-        strains = _transform(strains, self.to_grain.swapaxes(2, 3))
+        strains = transformed(strains, self.to_grain.swapaxes(2, 3))
         return strains if self.components == 3 else np.pad(strains, ((0, 0), (0, 0), (0, 1)))
 
     def forces(self, stresses: Floats) -> Floats:
         forces = np.empty((len(self.volumes), 2 * self.gradients.shape[3]))
-        kernels.internal_forces(self.gradients, self.volumes, _transform(stresses[..., :3], self.to_grain), forces)
+        kernels.internal_forces(self.gradients, self.volumes, transformed(stresses[..., :3], self.to_grain), forces)
         return forces
 
     def stiffness(self, tangent: Floats) -> Floats:
@@ -148,10 +119,3 @@ class _Cells:
         matrices = np.empty((len(self.volumes), size, size))
         kernels.stiffness_matrices(self.gradients, self.volumes, moduli, np.empty((self.volumes.shape[1], 6)), matrices)
         return matrices
-
-
-def _transform(vectors: Floats, matrices: Floats) -> Floats:
-    """Row vectors [cell, point, 3] times one matrix for all, or one for each."""
-    if matrices.shape[:2] == (1, 1):
-        return (vectors.reshape(-1, 3) @ matrices[0, 0]).reshape(vectors.shape)
-    return np.ascontiguousarray(np.einsum("cpi,cpij->cpj", vectors, matrices))

@@ -7,9 +7,10 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements import solid_kernels as kernels
-from timberfem.elements.block import UX, UY, UZ, Response, Rows, Trial, integrated_energies, slots_of
+from timberfem.elements.block import UX, UY, UZ, Rows, Trial, slots_of
+from timberfem.elements.continuum import ContinuumBlock, transformed
 from timberfem.elements.inner_modes import with_modes
-from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.laws import Law
 from timberfem.materials.rotation import solid_strain_rotation
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
 from timberfem.meshes.quadrature import Rule, gauss_rule
@@ -33,7 +34,7 @@ def solid_rule(points: Floats, cell_type: CellType, cells: Ints) -> Rule:
     return gauss_rule("tetra", 4 if curved.any() else 2)
 
 
-class SolidBlock:
+class SolidBlock(ContinuumBlock["_Cells"]):
     """Cells of one type with one law, which works in grain axes in the order 11, 22, 33, 12, 23, 13.
 
     `axes` holds the material axes as the rows of a matrix, or gives such matrices [..., 3, 3] for positions [..., 3].
@@ -57,36 +58,9 @@ class SolidBlock:
         self._uniform = bool((frames == first).all())
         self._frames = first[None].copy() if self._uniform else frames
 
-    def positions(self, rows: Rows = slice(None)) -> Floats:
-        """Where the integration points lie: [cell, point, 3]."""
-        return self.cell_type.functions(self.rule.points) @ self.points[self.nodes[rows]]
-
     def volumes(self, rows: Rows = slice(None)) -> Floats:
         """The volume [cell, point] that each integration point stands for."""
         return self._gradients(rows, self._derivatives, self.rule.weights)[1]
-
-    def respond(self, trial: Trial, with_tangent: bool) -> Response:
-        cells, strain = self._strained(trial)
-        response = self._law_response(trial, strain)
-        size = self.slots.shape[1]
-        tangent = cells.stiffness(response.tangent) if with_tangent else None
-        if tangent is not None and tangent.shape[1] > size:
-            modes = np.linalg.solve(tangent[:, size:, size:], tangent[:, size:, :size])
-            tangent = tangent[:, :size, :size] - tangent[:, :size, size:] @ modes
-        return Response(cells.forces(response.stress)[:, :size], tangent, response.state)
-
-    def deformations(self) -> None:
-        return None
-
-    def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
-        """Both [cell, point, component], in grain axes."""
-        strain = self._strained(trial)[1]
-        return strain, self._law_response(trial, strain).stress
-
-    def energies(self, trial: Trial) -> tuple[float, float]:
-        """What a law that yields has stored and lost, in a committed state."""
-        cells, strain = self._strained(trial)
-        return integrated_energies(self.law, strain, trial, cells.volumes)
 
     def mass(self, rows: Rows, density: float) -> Floats:
         """The consistent mass [element, slot, slot], for a density in t/mm³."""
@@ -98,7 +72,7 @@ class SolidBlock:
     def geometric_stiffness(self, trial: Trial) -> Floats:
         """The sum of grad N' stress grad N dV for the stress of the trial: [element, slot, slot]. Tension stiffens."""
         cells, strain = self._strained(trial)
-        stress = _transform(self._law_response(trial, strain).stress, cells.to_grain)
+        stress = transformed(self._law_response(trial, strain).stress, cells.to_grain)
         gradients = cells.gradients[..., : self.nodes.shape[1]]
         loaded = (stress * cells.volumes[..., None])[..., _TENSOR] @ gradients
         shape = len(gradients), 3 * gradients.shape[1], gradients.shape[3]
@@ -109,9 +83,6 @@ class SolidBlock:
         gradients, volumes = np.empty((len(cells), *derivatives.shape)), np.empty((len(cells), len(weights)))
         kernels.shape_gradients(self.points, cells, derivatives, weights, gradients, volumes)
         return gradients, volumes
-
-    def _law_response(self, trial: Trial, strain: Floats) -> LawResponse:
-        return self.law.respond(strain if trial.free_strain is None else strain - trial.free_strain, trial.state)
 
     def _strained(self, trial: Trial) -> tuple["_Cells", Floats]:
         to_grain = solid_strain_rotation(self._frames if self._uniform else self._frames[trial.rows])
@@ -145,11 +116,11 @@ class _Cells:
     def strains(self, displacement: Floats) -> Floats:
         strains = np.empty((*self.volumes.shape, 6))
         kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), strains)
-        return _transform(strains, self.to_grain.swapaxes(2, 3))
+        return transformed(strains, self.to_grain.swapaxes(2, 3))
 
     def forces(self, stresses: Floats) -> Floats:
         forces = np.zeros((len(self.volumes), 3 * self.gradients.shape[3]))
-        kernels.internal_forces(self.gradients, self.volumes, _transform(stresses, self.to_grain), forces)
+        kernels.internal_forces(self.gradients, self.volumes, transformed(stresses, self.to_grain), forces)
         return forces
 
     def stiffness(self, tangent: Floats) -> Floats:
@@ -158,13 +129,6 @@ class _Cells:
         matrices = np.zeros((len(self.volumes), size, size))
         kernels.stiffness_matrices(self.gradients, self.volumes, moduli, np.empty((6, size)), matrices)
         return matrices
-
-
-def _transform(vectors: Floats, matrices: Floats) -> Floats:
-    """Row vectors [cell, point, 6] times one matrix for all, or one for each."""
-    if matrices.shape[:2] == (1, 1):
-        return (vectors.reshape(-1, 6) @ matrices[0, 0]).reshape(vectors.shape)
-    return np.ascontiguousarray(np.einsum("cpi,cpij->cpj", vectors, matrices))
 
 
 def _for_each_axis(nodal: Floats) -> Floats:

@@ -37,13 +37,12 @@ class Incremental:
     """The law within one step. Its state [..., (strain, stress)] is a point that the response passes through."""
 
     tangent: Floats
-    at_each_point: bool = False  # whether to repeat the tangent, as bars and beams need it
 
     def respond(self, strain: Floats, state: Floats | None) -> LawResponse:
         size = len(self.tangent)
         before, relaxed = (0.0, 0.0) if state is None else (state[..., :size], state[..., size:])
         stress = relaxed + _times(strain - before, self.tangent)
-        tangent = np.tile(self.tangent, (*strain.shape[:2], 1, 1)) if self.at_each_point else self.tangent[None, None]
+        tangent = self.tangent[None, None]
         return LawResponse(stress, tangent, np.concatenate([strain, stress], axis=-1))
 
 

@@ -15,7 +15,6 @@ from scipy import sparse
 
 from timberfem.arrays import Floats
 from timberfem.elements.block import RX, SLOTS, Block
-from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import SolutionError
 from timberfem.fem.assembly import Configuration, assemble_tangent
 from timberfem.fem.constraints import Constraints
@@ -127,7 +126,7 @@ class CreepingSystem(LinearSystem):
             steps, states = [], {}
             for (block, section, _), state in zip(self.creeping, old.states, strict=True):
                 steps.append(own := section.begin(state, end[0] - start[0], end[1], swell))
-                self._copies[block].law = replace(section.law(own), at_each_point=isinstance(block, DiscreteBlock))
+                self._copies[block].law = section.law(own)
                 states[self._copies[block]] = section.relaxed(state, own, actions.free_strains.get(block))
             if not number:
                 self._prepare(np.array([1, *(step.modulus for own in steps for step in own)]))

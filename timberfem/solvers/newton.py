@@ -11,7 +11,6 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.elements.block import RX, SLOTS, Block
-from timberfem.elements.contact import ContactInterface
 from timberfem.fem.assembly import Configuration, assemble_forces
 from timberfem.solvers.linear import Actions
 from timberfem.solvers.tangent import Factorised, Linearisation, Singular, TangentSystem
@@ -23,8 +22,9 @@ _TURN = 14
 _FLIGHT = 1e-3  # of a correction: if a contact stops it within this share, a loose body is moving
 _PAIRINGS = 6
 _DRIFT = 0.005  # of an edge: how far a contact's pairing may lag behind
+_ALIKE = 0.01  # how far the solutions for two pairings that take turns may differ
 _SLOPE = 0.6  # a line search ends when the potential's slope has fallen to this share
-_NOISE = 1e3  # times the round-off: forces this small say nothing about peaks or stability
+_NOISE = 100  # times the round-off: forces this small say nothing about peaks or stability
 _RUNAWAY = 100  # times the model's size: a displacement that no solution has
 
 
@@ -88,7 +88,7 @@ class Newton:
         self.moving = np.arange(system.size) % SLOTS < RX  # the slots of translations
         for interface in system.interfaces:
             self.moving[interface.multipliers] = False
-        self._contacts = [interface for interface in system.interfaces if isinstance(interface, ContactInterface)]
+        self._contacts = system.interfaces
 
     def rest(self) -> Point:
         return Point(np.zeros(len(self.cases)), np.zeros(self.system.size), {}, np.zeros(self.system.size))
@@ -108,7 +108,7 @@ class Newton:
 
     def _paired(self, start: Point, point: Point, steering: Steering | None) -> Point:
         """Solve again with the contacts paired where they have come to lie, until that changes no more."""
-        first = point
+        first = before = point
         for left in reversed(range(_PAIRINGS)):
             states, drift = dict(start.states), 0.0
             for contact in self._contacts:
@@ -119,12 +119,23 @@ class Newton:
             if drift <= (_DRIFT if left else 20 * _DRIFT):
                 break
             if not left:
+                if self._agree(before, point):
+                    break
                 raise Diverged("the contacts do not settle on where they touch")
+            before = point
             point = self._converge(replace(start, states=states), point.factors, point.displacement, steering)
         for contact in self._contacts:
             if (node := contact.forced(point.states[contact])) is not None:
                 raise Diverged("supports or rigid bodies drive the two sides of a contact into each other", node)
         return replace(point, iterations=first.iterations)
+
+    def _agree(self, one: Point, other: Point) -> bool:
+        """A station that is just sliding off its partner may lose and regain it by turns. Then either pairing will do,
+        if it hardly changes the motion, the loads and the reactions."""
+        moved = _norm((one.displacement - other.displacement)[self.moving])
+        changes = one.lacking - other.lacking, (one.factors - other.factors) @ self.loads
+        forces = max(_norm(change * self._weights) for change in changes)
+        return moved <= _ALIKE * _norm(other.displacement[self.moving]) and forces <= _ALIKE * other.scale
 
     def _converge(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None) -> Point:
         now = self._iterate(start, factors, displacement)
