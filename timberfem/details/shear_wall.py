@@ -281,12 +281,13 @@ class ShearWall(Meshed, LayeredDetail):
 
 
 def _headline(entries: dict[str, Any]) -> tuple[list[float], list[float]]:
-    """The results whose error is estimated, and for each the size that it counts against if it is smaller."""
-    farthest = entries["at_largest_drift"]
-    force, slip = entries["peak_force"], max(map(abs, farthest["joint_slips"]), default=0.0)
-    pull = max(entries["peak_hold_down_force"], force / 10)
-    values, floors = [force, entries["peak_hold_down_force"]], [force, pull]
-    for state in (farthest, entries):
-        values += [state["force"], state["hold_down_force"], *state["joint_slips"]]
-        floors += [force, pull, *[slip] * len(state["joint_slips"])]
-    return values, floors
+    """The results whose error is estimated, and for each the size that it counts against if it is smaller.
+
+    The joint slips after a reversal are not among them: joints that slip back at equal forces may share it in any way.
+    """
+    farthest, force = entries["at_largest_drift"], entries["peak_force"]
+    forces = [force, farthest["force"], entries["force"]]
+    pulls = [entries["peak_hold_down_force"], farthest["hold_down_force"], entries["hold_down_force"]]
+    slips = list(farthest["joint_slips"])
+    floors = [force] * 3 + [max(pulls[0], force / 10)] * 3 + [max(map(abs, slips), default=0.0)] * len(slips)
+    return forces + pulls + slips, floors

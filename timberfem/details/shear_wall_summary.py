@@ -58,11 +58,14 @@ def _joint_doubts(wall: "ShearWall", panel: Wall, results: Record) -> Iterator[s
             else f"the joints slip by up to {results.largest_slip:.3g} mm, but the connector's curve ends at "
             f"{end:.3g} mm. Its force is taken as level from there, and it never breaks"
         )
-    if results.largest_slip > connector.softens_from and wall.panels > 2:
+    on_plateau = np.sum(np.abs(results.at_largest_drift.joint_slips) > end)
+    if wall.panels > 2 and (results.largest_slip > connector.softens_from or on_plateau > 1):
         yield (
-            f"the connectors soften beyond {connector.softens_from:.3g} mm. Small differences then decide which joint "
-            "takes the slip, so the error estimate does not hold for the joint slips"
+            "the connectors' force no longer rises with their slip. Small differences then decide which joint takes "
+            "the slip, so the error estimate does not hold for the joint slips"
         )
+    elif wall.panels > 2 and wall._is_cyclic and results.drift != results.at_largest_drift.drift:
+        yield "after a reversal, small differences decide which joint slips back: rely on the slips of at_largest_drift"
     if connector.capacity < 200:
         yield f"a connector carries {connector.capacity:g} N. Was the backbone meant in kN? Write '62 kN' for that"
     if wall.joint_type is not None:
