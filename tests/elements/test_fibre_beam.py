@@ -170,6 +170,13 @@ def test_the_buckled_column_converges_to_the_elastica_with_the_fourth_power():
     assert abs(errors[1]) < 1e-4 * L and np.log2(errors[0] / errors[1]) == pytest.approx(4, abs=0.3)
 
 
+def test_a_rigid_arm_that_turns_gets_a_warning():
+    parts = {"rigid": [tf.Rigid(name="arm", on={"x": L}, at=(L, 200))], "loads": [tf.Load(on="arm", moment=1e5)]}
+    section = tf.Beam(EA=1e9, EI=1e9, large_rotations=True)
+    results = solve(frame(beam=[(0, 0), (L, 0)]), section, {"step": 1}, supports=[CLAMP], **parts)
+    assert any("turns by 0.1 rad" in warning for warning in results.warnings)
+
+
 def test_a_bar_yields():
     supports = [tf.Support(at=(0, 0), ux=0, uy=0), tf.Support(at=(L, 0), ux=10, uy=0)]
     section, plasticity = tf.Bar(name="bar", material="steel", area=50), {"yield_stress": FY}

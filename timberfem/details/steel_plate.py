@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 _S235 = ((0.0, 321.0), (0.0131, 325.0), (0.0382, 388.0), (0.0627, 436.0), (0.0974, 484.0), (0.1495, 530.0))
 _OPENING = 2.0  # mm, in the tests
 _THESIS = "Schmidt 2018, ch. 5"
-_MOST_ELEMENTS = 5000
 
 _Distance = Annotated[Length, Field(ge=0)]
 _Friction = Annotated[Number, Field(ge=0, le=1)]
@@ -116,7 +115,7 @@ class SteelPlate(Meshed):
             raise ValueError("with yield_slip, slip is one positive value: the last amplitude of the protocol")
         if self.opening is not None and self.opening > self.gap:
             raise ValueError(f"opening cannot be more than the gap = {self.gap:g} mm")
-        if self.mesh_size is not None and self.mesh_size < (least := self._length / _MOST_ELEMENTS):
+        if self.mesh_size is not None and self.mesh_size < (least := self.thickness / 60):
             raise ValueError(f"mesh_size must be at least {least:g} mm, got {self.mesh_size:g}")
         return self
 
@@ -131,9 +130,13 @@ class SteelPlate(Meshed):
         if self.yield_slip is not None:
             slips = cycles.protocol(yield_slip=self.yield_slip, largest_slip=self._largest)
 
+        reached = np.maximum.accumulate(np.abs([0, *slips]))
+        legs = np.append(np.flatnonzero(np.diff(reached)) + 1, len(slips))
+
         def at_turns(results: "Results") -> list[float]:
+            """The force at each new largest slip, and at the last."""
             parts, forces = np.array(results.cases.main.history.part), models.load_slip(results)[1]
-            return forces[np.searchsorted(parts, np.arange(len(slips)) + 1, side="right") - 1].tolist()
+            return forces[np.searchsorted(parts, legs, side="right") - 1].tolist()
 
         def floors(results: "Results") -> list[float]:
             return [max(0.2 * np.abs(at_turns(results)).max(), 0.01 * formulas["at_yield"]["force"])]
@@ -142,7 +145,7 @@ class SteelPlate(Meshed):
             return models.plate_model(self, size, slips, step)
 
         coarsest = min(self.thickness / 3, 0.4 * self._elastic_length, self.embedment / 10)
-        refinement = Refinement(lambda level: model(coarsest / 2**level), at_turns, 2.5, 5, floors)
+        refinement = Refinement(lambda level: model(coarsest / 2**level), at_turns, 2.5, 4, floors)
         solved = refinement.solve(self, model, notes)
         slip, force, pull = models.load_slip(solved.results)
         case = solved.results.cases.main
@@ -153,7 +156,7 @@ class SteelPlate(Meshed):
             "axial_force": pull[-1],
             "peak_with_joint_friction": (np.abs(force) + self.joint_friction * pull).max(),
             "plastic_strain": case.members[models.PLATE].plastic_strain_max,
-            "energy": {name: case.history[name][-1] for name in ("work", "stored", "dissipated")},
+            "energy": {name: 2 * case.history[name][-1] for name in ("work", "stored", "dissipated")},  # both halves
         }
         entries |= self._cycles(case, slip, force, entries["plastic_strain"], models.PLATE)
         entries |= {"formulas": formulas, "curve": {"slip": slip, "force": force}}
@@ -164,10 +167,6 @@ class SteelPlate(Meshed):
     @property
     def _largest(self) -> float:
         return max(map(abs, self.slip))
-
-    @property
-    def _length(self) -> float:
-        return self.embedment + self.gap / 2
 
     @property
     def _elastic_length(self) -> float:
@@ -266,8 +265,6 @@ class SteelPlate(Meshed):
             yield "without large rotations friction has no effect on the curve"
         if not self.friction and (self.joint_friction or self.opening is not None):
             yield "without friction in the slits nothing pulls the panels together: opening and joint_friction are idle"
-        if self.clearance and results["peak_force"] < 1e-4 * formulas["at_yield"]["force"]:
-            yield "the slip stays within the play of the plate in its slits"
 
     def _summary(self, results: Record) -> list[str]:
         return summary(self, results)

@@ -35,6 +35,8 @@ def misses(plate: "SteelPlate", results: Mapping[str, Any]) -> Iterator[str]:
             "the rope effect starts when it should, but is too large: with a friction of 0.4 at 18 mm the model gains "
             "25 % and the thesis's solid model 11 %. Count it as overstrength only"
         )
+    if plate._has_rope_effect and "levels" in results:
+        yield "the rope effect draws the plate out of its slits, and fades in later cycles. No test showed such a loss"
 
 
 def summary(plate: "SteelPlate", results: Record) -> list[str]:

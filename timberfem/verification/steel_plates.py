@@ -15,7 +15,7 @@ subject = Subject("clt-joints")
 _PLATE = {"thickness": 6, "width": 100, "embedment": 60, "gap": 40, "bearing_thickness": 80, "bearing_strength": 43}
 _SMALL = {"clearance": 0, "large_rotations": False}
 _LARGE = {"clearance": 0.5, "large_rotations": True}
-_OTHER = "another program for the same beam model"
+_OTHER = "a separate computation of the same beam model"
 
 
 def _solve(variant: dict[str, Any], **inputs: Any) -> DetailResults:

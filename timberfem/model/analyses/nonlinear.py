@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.elements.block import COMPONENTS, SLOTS
+from timberfem.elements.block import COMPONENTS, RZ, SLOTS
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import IncompleteError, InputError
 from timberfem.inputs.definition import suggestion
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _STEPS = 20  # to the largest value of a history
 _CONSTANT_STEPS = 2
 _ARC_STEPS = 1000
+_SMALL_TURN = 0.01  # rad
 _STAGED = "history"
 
 
@@ -210,3 +211,11 @@ def _warn(structure: Structure, followed: Followed, path: Path, by_load: bool) -
             f"the case {followed.name!r} is unstable from step {unstable[0]}, at {followed.where(unstable[0])}: "
             "the model would buckle, or soften in one place only. Give it an imperfection"
         )
+    for body in structure.rigid_bodies if structure.large_rotations else ():
+        tied = np.unique(structure.equations[body.equations].slots // SLOTS)
+        turn = max(abs(point.displacement[SLOTS * body.master + RZ]) for point in followed.points)
+        if turn > _SMALL_TURN and np.ptp(structure.points[tied], axis=0).any():
+            structure.notes.warn(
+                f"the rigid body of {structure.node_text(body.master)} turns by {turn:.2g} rad in the case "
+                f"{followed.name!r}, but only beams have large rotations. Use a stiff beam in its place"
+            )

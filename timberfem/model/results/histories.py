@@ -124,6 +124,12 @@ class Followed:
         entries = equilibrium(
             self.problem, point.factors @ self.newton.forces, state, point.scale, least_size=point.scale
         )
+        if point.idle and point.displacement.any():
+            entries["balance"] = 0.0
+            self.problem.structure.notes.warn(
+                f"in the case {self.name!r} no force stands out from round-off: the model moves within its play, or "
+                "its stiffnesses lie too far apart"
+            )
         if not entries["balance"] < 1e-3:
             raise SolutionError(
                 f"in the case {self.name!r}, loads and reactions are out of balance by {entries['balance']:.1e}"
