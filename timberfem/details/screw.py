@@ -29,7 +29,8 @@ _FRICTION = 0.25
 _STEP = 0.5  # mm of slip, at most
 _MOST_ELEMENTS = 5000
 _SPRING_KEYS = ("embedment_stiffness", "embedment_capacity", "withdrawal_stiffness", "withdrawal_capacity")
-_OF_THE_MODEL = ("too few nodes", "joins points that lie apart")  # the error estimate, and the carriers, answer these
+# The engine's warnings that do not apply: the error is estimated, the carriers take moments, and screws are short.
+_OF_THE_MODEL = ("too few nodes", "joins points that lie apart", "the mesh measures")
 
 _Diameter = Annotated[Length, Field(ge=1, le=100)]
 
@@ -133,12 +134,12 @@ class Screw(Meshed):
         plain = models.without_rope(solved.model).solve().cases.main if self.large_rotations else case
         without = float(reading.shear(joint, plain.reactions))
         elastic = models.elastic_model(joint, coarsest / 4).solve().cases.main
-        along, hinges = reading.along(joint, case), reading.hinges(joint, case)
+        along = reading.along(case)
         entries |= {
             "stiffness": float(reading.shear(joint, elastic.reactions)),
             "shear_planes": joint.shear_planes,
-            "mode": reading.matching_mode(joint, case, hinges, along),
-            "hinges": hinges,
+            "mode": reading.matching_mode(joint, plain),
+            "hinges": reading.hinges(joint, case),
             "rope_effect": {
                 "force_without": without,
                 "slope": entries["shear"] - without if self.large_rotations else 0.0,

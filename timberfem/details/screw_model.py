@@ -18,9 +18,9 @@ from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model
 
 SCREW, HEAD = "screw", "head"
-_AT_CLAMP = 1 / 16  # of an element's size. The hinge there converges only linearly
+_AT_CLAMP = 1 / 8  # of an element's size. The hinge there converges linearly, but shorter ones slow Newton down
 _GROWTH = 0.35  # of an element's size, with its distance from a clamp
-_KNEE = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)  # mm: slips that trace where the curve bends
+_SLIPS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0)  # mm, close at the knee
 
 
 def screw_nodes(joint: Joint, size: float) -> Floats:
@@ -62,7 +62,7 @@ def screw_mesh(joint: Joint, size: float) -> Mesh:
 
 def landings(slip: float) -> list[float]:
     """Slips that every model of a joint passes through."""
-    return [*(value for value in _KNEE if value < 0.95 * slip), slip]
+    return [*(value for value in _SLIPS if value < 0.95 * slip), slip]
 
 
 def screw_model(joint: Joint, size: float, history: list[float], step: float, large_rotations: bool) -> Model:

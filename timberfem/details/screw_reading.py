@@ -42,7 +42,7 @@ def load_slip(joint: Joint, case: Any, friction: float) -> dict[str, Floats]:
     return {"slip": slip, "force": V + friction * H.clip(0).sum(axis=0), "shear": V, "axial_force": H.sum(axis=0)}
 
 
-def along(joint: Joint, case: Any) -> dict[str, Floats]:
+def along(case: Any) -> dict[str, Floats]:
     """At the middle of each element. The line loads are those of the wood on the screw, along y and along x."""
     state = case._state
     sections = _sections(case, np.array([0.5]))
@@ -78,10 +78,10 @@ def hinges(joint: Joint, case: Any) -> list[dict[str, Any]]:
     return found
 
 
-def matching_mode(joint: Joint, case: Any, found: list[dict[str, Any]], embedment: Mapping[str, Floats]) -> str | None:
-    """None while the joint is elastic, or if it deforms as no mode does."""
+def matching_mode(joint: Joint, case: Any) -> str | None:
+    """Of a case with small rotations. None while the joint is elastic, or if it deforms as no mode does."""
     by_crushing, by_hinges = _MODES[joint.plate, joint.shear_planes]
-    hinged = {hinge["part"] for hinge in found}
+    hinged = {hinge["part"] for hinge in hinges(joint, case)}
     crushed = [
         bool(part.stretches) and abs(_on_screw(part, case.reactions)[1]) >= _CRUSHED * part.crushing_force
         for part in joint.parts
@@ -91,7 +91,8 @@ def matching_mode(joint: Joint, case: Any, found: list[dict[str, Any]], embedmen
         return None
     if letters := [letter for index, letter in by_crushing.items() if crushed[index]]:
         return letters[0]
-    x, loads = embedment["x"], np.abs(embedment["embedment"])
+    values = along(case)
+    x, loads = values["x"], np.abs(values["embedment"])
     yields = any(
         (loads[(x > own.start) & (x < own.end)] >= _CRUSHED * own.bedding.embedment_capacity).any()
         for own in joint.stretches
