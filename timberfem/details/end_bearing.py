@@ -15,7 +15,7 @@ from timberfem.materials.constants import Constants
 from timberfem.output.records import Record
 from timberfem.output.text import figure, section, table
 
-_GAIN = 2.6  # as for a notch, whose mesh is graded alike
+_GAIN = 2.0  # 1.6³ would be 4.1, but the first meshes have only two or three cells along some lines
 
 
 class EndBearing(Fracturing):
@@ -57,11 +57,7 @@ class EndBearing(Fracturing):
         pressure, length = self.pressure or (self.force or 0) / area, self.crack_length or self.loaded_depth / 2
         if self.crack_length is None:
             notes.assume("crack_length", length, "mm", "default: loaded_depth / 2")
-        top = self.depth - self.edge_distance
-        low, high = (
-            0.0 if y < 1e-3 * self.depth else self.depth if y > 0.999 * self.depth else y
-            for y in (top - self.loaded_depth, top)
-        )
+        low, high = self._loaded
         bearings = [
             Bearing(self.width, self.depth, (low, high), pressure, level, length, material, self.criterion)
             for level in (low, high)
@@ -75,7 +71,9 @@ class EndBearing(Fracturing):
             "pressure": entries["load_factor"] * pressure,
         }
         lengths = [length * factor for factor in (0.25, 2, 4, 8) if length * factor < 4 * self.depth]
-        entries |= fracturing.growth_entries(lambda own: replace(bearing, crack_length=own), lengths, length)
+        entries |= fracturing.growth_entries(
+            lambda own: replace(bearing, crack_length=own), lengths, length, entries["load_factor"]
+        )
         axis = (
             solved.model.replace(cracks=())
             .solve()
@@ -91,9 +89,21 @@ class EndBearing(Fracturing):
         }
         notes.warn(*fracturing.closing_doubts(entries["crack_state"]))
         notes.warn("the answer hangs on crack_length, and the method was not calibrated against tests on bearings")
+        if self.depth < 20 or self.width < 5:
+            notes.warn(f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres?")
         if (strength := timber.get("f_c0")) is not None and entries["failure"]["pressure"] > strength:
             notes.warn(f"the timber may crush first: its f_c0 is {strength:g} MPa")
         return DetailResults(self, entries, notes, solved)
+
+    @property
+    def _loaded(self) -> tuple[float, float]:
+        """Its range of y. A bearing that all but reaches an edge is moved up to it."""
+        high = self.depth - self.edge_distance
+        if self.edge_distance < 1e-3 * self.depth:
+            return self.depth - self.loaded_depth, self.depth
+        if high - self.loaded_depth < 1e-3 * self.depth:
+            return 0.0, self.loaded_depth
+        return high - self.loaded_depth, high
 
     def _long_crack(self, timber: Constants, force: float, axis: float, level: float) -> float:
         """By beam theory: the energy per length of the loaded part alone, less that of the whole section."""

@@ -28,7 +28,8 @@ class Bearing:
 
     def at_level(self, level: int) -> Model:
         """Each level has 1.6 times the cells along every line."""
-        return self.model(0.1 * min(self.crack_length, self.loaded[1] - self.loaded[0]) / 1.6 ** (3 * level))
+        scale = min(self.crack_length, self.loaded[1] - self.loaded[0], self.level, self.depth - self.level)
+        return self.model(0.1 * scale / 1.6 ** (3 * level))
 
     def model(self, smallest: float) -> Model:
         grading, levels = Grading(smallest), sorted({0, *self.loaded, self.level, self.depth})

@@ -1,6 +1,6 @@
 """What the details share that fail by a crack along the grain."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Protocol, Self
 
 import numpy as np
@@ -28,6 +28,7 @@ Reading = Literal["mean_energy", "tip", "mean_stress"]
 
 _FRACTURE_ENERGIES = {"GIc": 0.3, "GIIc": 0.9}  # N/mm; Vogl 2023, table 1
 _CLEAR_WOOD = {"f_t90": 3.0, "f_v": 9.0}  # MPa
+_CLEAR_FROM = {"f_t90": 1.2, "f_v": 6.0}  # MPa: a strength below this is a grade's, and not that of clear wood
 _STEEL, _CORE, _BOND = 210_000.0, 0.65, 25.0  # of a screw: MPa, core over thread, and N/mm² per mm of diameter
 
 
@@ -111,24 +112,43 @@ class Fracturing(Meshed, TimberDetail):
 
     def _refined(self, models: Cracked, reading: Reading, gain: float, notes: Notes) -> "Solved":
         from timberfem.details.refinement import Refinement
+        from timberfem.model.results.cracks import UNRELIABLE
 
         refinement = Refinement(
             models.at_level, lambda results: [load_factor(results, reading), *rod_force(results)], gain
         )
-        return refinement.solve(self, models.model, notes)
+        solved = refinement.solve(self, models.model, notes)
+        if any(UNRELIABLE in warning for warning in solved.results.warnings):
+            notes.warn(
+                f"{'the load factor, ' * (reading == 'tip')}GI, GII and J {UNRELIABLE}: the cells at the tip are "
+                "too large for the room round it. Refine the mesh, or end the crack further from any rods"
+            )
+        return solved
 
 
-def with_clear_strengths(material: Material, notes: Notes) -> tuple[Material, float]:
-    """The material with the mean strengths of clear wood, unless it has its own, and its length x0."""
-    missing = {key: value for key, value in _CLEAR_WOOD.items() if getattr(material, key) is None}
+def with_clear_strengths(material: Material, notes: Notes, keys: Sequence[str] = ("f_t90",)) -> tuple[Material, float]:
+    """The material with the mean strengths of clear wood, unless it has such of its own, and its length x0."""
+    missing = {key: _CLEAR_WOOD[key] for key in keys if not _is_clear(material, key)}
     for key, value in missing.items():
         notes.assume(f"clear wood.{key}", value, "MPa", "default: mean value of small specimens of spruce")
+        if getattr(material, key) is not None:
+            notes.warn(f"{MATERIAL}.{key} is too low for clear wood, so it serves only the code's check")
     material = material.replace(**missing)
     timber = Constants(material, MATERIAL, notes)
-    if timber.need("f_t90", "x0") < 1.2:
-        notes.warn("material.f_t90 is taken as the mean strength of clear wood (about 3 MPa), but looks like a grade's")
     values = {key: timber.need(key, "the length x0") for key in ("E0", "E90", "G", "nu", "GIc", "f_t90")}
     return material, float(fracture.mean_stress_length(**values))
+
+
+def for_the_code(material: Material, notes: Notes) -> Constants:
+    """Without strengths of clear wood, which a design rule must not take for characteristic ones."""
+    clear = [key for key in _CLEAR_WOOD if _is_clear(material, key)]
+    for key in clear:
+        notes.warn(f"{MATERIAL}.{key} is taken as the mean strength of clear wood, and is not used in the code's check")
+    return Constants(material.replace(**dict.fromkeys(clear)), MATERIAL, notes)
+
+
+def _is_clear(material: Material, key: str) -> bool:
+    return bool(np.min(getattr(material, key) or 0) >= _CLEAR_FROM[key])
 
 
 def load_factor(results: "Results", reading: Reading) -> float:
@@ -164,15 +184,28 @@ def crack_entries(solved: "Solved", reading: Reading) -> dict[str, Any]:
     }
 
 
-def growth_entries(models: Callable[[float], Cracked], lengths: Sequence[float], present: float) -> dict[str, Any]:
-    """`growth` over some crack lengths, on meshes good to about 1 %; and whether a longer crack carries more."""
+def growth_entries(
+    models: Callable[[float], Cracked], lengths: Sequence[float], present: float, factor: float
+) -> dict[str, Any]:
+    """`growth` over some crack lengths, on meshes good to about 1 %; and whether the crack stops at the `factor`."""
     lengths = sorted({*lengths, present})
     cracks = [models(length).at_level(1).solve().cases.main.cracks[CRACK] for length in lengths]
     growth = {"crack_length": lengths, "load_factor": [crack.load_factor for crack in cracks]}
     growth |= {key: [crack.tips[0][key] for crack in cracks] for key in ("GI", "GII")}
     factors = growth["tip_load_factor"] = [crack.tips[0].load_factor for crack in cracks]
-    now, *later = (factor or np.inf for factor in factors[lengths.index(present) :])
-    return {"growth": growth} | ({"stable": bool(max(later) > 1.01 * now)} if later else {})
+    most = max(own or np.inf for own in factors[lengths.index(present) :])
+    return {"growth": growth, "stable": bool(most > 1.02 * factor)}
+
+
+def rod_doubts(detail: Fracturing, beyond: float, distance: float, mode2_share: float) -> Iterator[str]:
+    """For a crack whose tip lies `beyond` the rods."""
+    if beyond < distance / 2:
+        yield "the crack is not well past the rods, so they carry less than they will once it has grown"
+    if detail.criterion == "total" and mode2_share > 0.5:
+        yield (
+            "past the rods the crack mostly slides, which the criterion 'total' sets against GIc. That is cautious, "
+            "and may give less than without rods; 'wu' and 'linear' use GIIc"
+        )
 
 
 def crack_lines(results: Record, failure: str, rows: Sequence[tuple[str, str]] = ()) -> list[str]:

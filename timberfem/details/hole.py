@@ -2,21 +2,25 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from timberfem.design import holes
 from timberfem.design.arguments import range_messages
 from timberfem.details import fracturing
-from timberfem.details.detail import MATERIAL, DetailResults
+from timberfem.details.detail import DetailResults
 from timberfem.details.fracturing import Fracturing, Reading, Rods
 from timberfem.inputs.definition import Angle, Force, Length, Moment, Size
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
 from timberfem.materials.constants import Constants
+from timberfem.materials.material import Material
 from timberfem.output.records import Record
 from timberfem.output.text import bullets, figure, section, table
+
+if TYPE_CHECKING:
+    from timberfem.details.hole_model import HoleModel
 
 _GAIN = 2.2  # 1.5³ would be 3.4, but one unstructured mesh is not the refinement of another
 _CORNER_RADIUS = 15.0  # mm: the least that the German annex allows
@@ -73,6 +77,8 @@ class Hole(Fracturing):
             )
         if self.crack_length is not None and not self.depth / 2000 <= self.crack_length <= 10 * self.depth:
             raise ValueError(f"crack_length must be {self.depth / 2000:g} to {10 * self.depth:g} mm")
+        if self.rods is not None and self.rods.distance > 3 * self.depth:
+            raise ValueError(f"rods.distance must be at most {3 * self.depth:g} mm")
         if self.crack_angle is not None and not 1 <= min(self.crack_angle % 180, -self.crack_angle % 180) <= 80:
             raise ValueError("crack_angle must lie 1 to 80 degrees off the beam's axis, such as 45 or 225")
         if (self.moment is None) == (self.support_distance is None) and (self.shear or self.moment is not None):
@@ -82,54 +88,65 @@ class Hole(Fracturing):
         return self
 
     def solve(self) -> DetailResults:
-        from timberfem.details.hole_model import HoleModel
-
         notes = Notes()
-        material, (depth, length, radius) = self._fracturing_timber(notes), self._sizes
+        material = self._fracturing_timber(notes)
         if self.diameter is None and self.corner_radius is None:
-            notes.assume("corner_radius", radius, "mm", "default")
-        crack_length = self.crack_length
-        if crack_length is None:
-            crack_length = (
-                radius + 3 * self.rods.distance if self.rods else fracturing.with_clear_strengths(material, notes)[1]
-            )
-            notes.assume(
-                "crack_length",
-                crack_length,
-                "mm",
-                "default: well past the rods" if self.rods else "the material's length x0",
-            )
-        reading: Reading = "mean_energy" if self.rods is None else "tip"
-        hole = (depth, length, radius, self.offset, crack_length, self.crack_angle or 45)
-        model = HoleModel(
-            self.width,
-            self.depth,
-            *hole,
-            material,
-            self._forces,
-            self.criterion,
-            self.rods and self.rods._complete(notes),
-        )
-        if self.crack_angle is None:
-            model = model.governing(reading)
+            notes.assume("corner_radius", self._sizes[2], "mm", "default")
+        model, other_forces = self._governing(material, notes)
+        crack_length, reading = model.crack_length, self._reading
         solved = self._refined(model, reading, _GAIN, notes)
         entries = fracturing.crack_entries(solved, reading)
         entries["failure"] = {name: entries["load_factor"] * force for name, force in self._forces.items()}
         entries |= {"crack_angle": model.angle % 360, "crack_start": model.start(model.angle)}
-        if self.growth:
-            lengths = [crack_length * factor for factor in (0.5, 2, 4, 8) if crack_length * factor < 4 * self.depth]
-            entries |= fracturing.growth_entries(lambda own: replace(model, crack_length=own), lengths, crack_length)
-        entries["code"] = self._code(Constants(material, MATERIAL, notes), notes)
+        if self.growth or self.rods:
+            shares = (0.5, 2, 4, 8) if self.rods is None else (0.1, 0.25, 0.5, 0.75, 1.5)
+            others = [replace(model, crack_length=share * crack_length) for share in shares]
+            lengths = [own.crack_length for own in others if own.crack_length < 4 * self.depth and own.clear_of_rods]
+            entries |= fracturing.growth_entries(
+                lambda own: replace(model, crack_length=own), lengths, crack_length, entries["load_factor"]
+            )
+        entries["code"] = self._code(fracturing.for_the_code(material, notes), notes)
         if self.rods is not None:
-            entries["rods"] = {
-                "force": sum(fracturing.rod_force(solved.results), 0.0),
-                "code_force": entries["code"]["force"],
-            }
+            force = max([*fracturing.rod_force(solved.results), *other_forces], default=0.0)
+            entries["rods"] = {"force": force, "code_force": entries["code"]["force"]}
+            notes.warn(*fracturing.rod_doubts(self, model.beyond_rods, self.rods.distance, entries["mode2_share"]))
+        if self.crack_angle is None and abs(model.angle % 180 - 90) < 11:
+            notes.warn(
+                "the weakest crack lies at the limit of the search, where it only peels the rim: check the stresses "
+                "along the grain there, which probably govern"
+            )
         notes.warn(*fracturing.closing_doubts(entries["crack_state"]))
         notes.warn("the method was not calibrated against tests on holes, and its load depends on crack_length")
         if self.depth < 20 or self.width < 5:
             notes.warn(f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres?")
         return DetailResults(self, entries, notes, solved)
+
+    def _governing(self, material: Material, notes: Notes) -> tuple["HoleModel", list[float]]:
+        """The model with the crack that fails first, and the forces in the rods for the cracks at other corners."""
+        from timberfem.details.hole_model import HoleModel
+
+        short = self.crack_length
+        if short is None or (self.rods is not None and self.crack_angle is None):
+            short = fracturing.with_clear_strengths(material, notes)[1]
+        length = self.crack_length or (short if self.rods is None else self._sizes[2] + 3 * self.rods.distance)
+        if self.crack_length is None:
+            source = "the material's length x0" if self.rods is None else "default: well past the rods"
+            notes.assume("crack_length", length, "mm", source)
+        hole = (*self._sizes, self.offset, short, self.crack_angle or 45)
+        plain = HoleModel(self.width, self.depth, *hole, material, self._forces, self.criterion, None)
+        angles = plain.starts() if self.crack_angle is None else [self.crack_angle]
+        # Rods hardly move the place where a crack starts, and a crack that has started stays on its line.
+        rods = self.rods and self.rods._complete(notes)
+        models = [replace(plain, angle=angle, crack_length=length, rods=rods) for angle in angles]
+        if rods is None or len(models) == 1:
+            return models[0], []
+        tried = [model.at_level(1).solve() for model in models]
+        first = min(range(len(models)), key=lambda index: fracturing.load_factor(tried[index], self._reading))
+        return models[first], [force for own in tried if own is not tried[first] for force in fracturing.rod_force(own)]
+
+    @property
+    def _reading(self) -> Reading:
+        return "mean_energy" if self.rods is None else "tip"
 
     @property
     def _sizes(self) -> tuple[float, float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.details.detail import MATERIAL
-from timberfem.details.fracturing import CRACK, RODS, Reading, Rods, load_factor
+from timberfem.details.fracturing import CRACK, RODS, Rods, load_factor
 from timberfem.details.notch_model import LOAD_POINT, end_loads
 from timberfem.errors import InputError
 from timberfem.materials.material import Material
@@ -42,6 +42,15 @@ class HoleModel:
         x, y = self._centre(math.copysign(1, cosine), 1 if sine >= 0 else -1)
         return x + self.radius * cosine, y + self.radius * sine
 
+    @property
+    def beyond_rods(self) -> float:
+        """How far the crack's tip lies past them."""
+        return abs(self._tip[0]) - self.hole_length / 2 - (self.rods.distance if self.rods else 0)
+
+    @property
+    def clear_of_rods(self) -> bool:
+        return self.rods is None or abs(self.beyond_rods) > 0.4 * self.rods.distance
+
     def at_level(self, level: int) -> Model:
         """Each level has 1.5 times the cells along every line."""
         return self.model(0.03 * self._scale / 1.5 ** (3 * level))
@@ -56,7 +65,7 @@ class HoleModel:
                 for name, side in (("left", -1), ("right", 1))
             }
             rods, springs = self.rods._parts(places)
-            springs = [springs[self._side > 0]] if springs and abs(self._tip[0]) > reach else []
+            springs = [springs[self._side > 0]] if springs and self.beyond_rods > 0 else []
         crack = {"name": CRACK, "on": CRACK, "contact": True, "criterion": self.criterion}
         return Model.parse(
             {
@@ -73,16 +82,16 @@ class HoleModel:
             | ({"rods": rods} if rods else {})
         )
 
-    def governing(self, reading: Reading) -> "HoleModel":
-        """With the crack where it fails first. The stresses of the uncut beam say where to look."""
+    def starts(self) -> list[float]:
+        """The weakest angle of each likely corner, the weakest first. The uncut beam's stresses say where to look."""
         uncut = self.at_level(1).replace(cracks=()).solve().cases.main
         corners = [(0, 1), (180, -1), (180, 1), (360, -1)]
         scores = np.array([[self._score(uncut, base + turn * angle) for angle in _SCAN] for base, turn in corners])
         rivals = [
             index for index in np.argsort(-scores.max(axis=1))[:3] if scores[index].max() >= _RIVAL * scores.max()
         ]
-        found = [self._least(corners[index], _SCAN[scores[index].argmax()], reading) for index in rivals]
-        return replace(self, angle=min(found)[1])
+        found = [self._least(corners[index], _SCAN[scores[index].argmax()]) for index in rivals]
+        return [angle for _, angle in sorted(found)]
 
     def _score(self, uncut: Any, angle: float) -> float:
         """Roughly in proportion to the release rate of a short crack."""
@@ -91,7 +100,7 @@ class HoleModel:
         mean = uncut.line(start=(x, y), end=(end, y), points=2).mean.grain_stress
         return max(mean.sigma_90, 0) ** 2 + (0.2 if mean.sigma_90 > 0 else 0.07) * mean.tau**2
 
-    def _least(self, corner: tuple[int, int], guess: float, reading: Reading) -> tuple[float, float]:
+    def _least(self, corner: tuple[int, int], guess: float) -> tuple[float, float]:
         """Walk downhill in one corner, and end at the vertex of the parabola through the last three."""
         (base, turn), step = corner, 12.0
         known: dict[float, float] = {}
@@ -99,17 +108,20 @@ class HoleModel:
         def at(angle: float) -> float:
             if angle not in known:
                 try:
-                    known[angle] = load_factor(replace(self, angle=base + turn * angle).at_level(0).solve(), reading)
+                    known[angle] = load_factor(
+                        replace(self, angle=base + turn * angle).at_level(0).solve(), "mean_energy"
+                    )
                 except InputError:  # nothing drives it there
                     known[angle] = 1e30
             return known[angle]
 
         least, most = 2 + step, STEEPEST - step
         middle = float(np.clip(guess, least, most))
-        while (lowest := min((middle, middle - step, middle + step), key=at)) != middle and least < middle + (
-            lowest - middle
-        ) / 99 < most:
-            middle = float(np.clip(lowest, least, most))
+        visited = {middle}
+        while (lowest := min((middle, middle - step, middle + step), key=at)) != middle:
+            if (onward := float(np.clip(lowest, least, most))) in visited:
+                break
+            visited.add(middle := onward)
         before, here, after = at(middle - step), at(middle), at(middle + step)
         bow = before - 2 * here + after
         if lowest != middle or not 0 < bow < 1e20:

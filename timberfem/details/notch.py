@@ -125,13 +125,18 @@ class Notch(Fracturing):
         entries = fracturing.crack_entries(solved, reading)
         entries["failure"] = {name: entries["load_factor"] * force for name, force in self._forces.items()}
         if self.growth or self.taper or self.rods:
-            entries |= self._growth(submodel, notes)
+            entries |= self._growth(submodel, entries["load_factor"], notes)
         if self.rods is not None:
-            entries["rods"] = self._rod_forces(fracturing.rod_force(solved.results), crack_length, notes)
+            code = notches.reinforcement_force(shear=max(self.shear, 0), depth=self.depth, net_depth=self.net_depth)
+            entries["rods"] = {"force": sum(fracturing.rod_force(solved.results), 0.0), "code_force": float(code)}
+            near = self.rods.distance
+            notes.warn(*fracturing.rod_doubts(self, crack_length - near, near, entries["mode2_share"]))
         if self.surface:
             entries["surface"] = energy_matrices(unit_cases(solved))
         notes.warn(*fracturing.closing_doubts(entries["crack_state"]), *self._doubts(entries["load_factor"]))
-        timber = Constants(own, MATERIAL, notes)
+        timber = (
+            Constants(own, MATERIAL, notes) if self.method == "mean_energy" else fracturing.for_the_code(own, notes)
+        )
         entries["gustafsson"] = notch_formulas.gustafsson(self, timber, entries["crack_state"])
         entries["eurocode"] = notch_formulas.eurocode(self, timber, notes)
         return NotchResults(self, entries, notes, solved)
@@ -155,7 +160,9 @@ class Notch(Fracturing):
         """The model's material, the length of its crack, and which of the crack's load factors counts."""
         length, source = self.net_depth / 20, "net_depth / 20, Vogl 2023"
         if self.method != "mean_energy":
-            material, x0 = fracturing.with_clear_strengths(material, notes)
+            material, x0 = fracturing.with_clear_strengths(
+                material, notes, ("f_t90", "f_v")[: 1 + (self.method == "mean_stress")]
+            )
             length, source = (x0, "the material's length x0") if self.method == "mean_stress" else (x0 / 2, "x0 / 2")
         passed = self.rods is not None and self.existing_crack is None and self.method == "mean_energy"
         if self.rods is not None and passed:
@@ -169,14 +176,14 @@ class Notch(Fracturing):
             return material, length, "tip"
         return material, length, "mean_stress" if self.method == "mean_stress" else "mean_energy"
 
-    def _growth(self, submodel: "Submodel", notes: Notes) -> dict[str, Any]:
+    def _growth(self, submodel: "Submodel", factor: float, notes: Notes) -> dict[str, Any]:
         lengths = [share * self.net_depth for share in _LENGTHS] + [1.5 * submodel.crack_length]
         if self.rods is not None:
             near = self.rods.distance
             lengths = [length for length in lengths if not 0.6 * near < length < 1.6 * near] + [0.6 * near, 1.6 * near]
         lengths = [length for length in lengths if length <= self._longest_crack]
         entries = fracturing.growth_entries(
-            lambda length: replace(submodel, crack_length=length), lengths, submodel.crack_length
+            lambda length: replace(submodel, crack_length=length), lengths, submodel.crack_length, factor
         )
         if self.taper:
             growth = entries["growth"]
@@ -192,13 +199,6 @@ class Notch(Fracturing):
             )
         return entries
 
-    def _rod_forces(self, forces: list[float], crack_length: float, notes: Notes) -> dict[str, Any]:
-        assert self.rods is not None
-        if crack_length < 1.5 * self.rods.distance:
-            notes.warn("the crack is not well past the rods, so they carry less than they will once it has grown")
-        code = notches.reinforcement_force(shear=max(self.shear, 0), depth=self.depth, net_depth=self.net_depth)
-        return {"force": sum(forces, 0.0), "code_force": float(code)}
-
     def _doubts(self, load_factor: float) -> Iterator[str]:
         if not 0.4 - 1e-9 <= (alpha := self.net_depth / self.depth) <= 0.9 + 1e-9:
             yield f"the method was calibrated for net_depth / depth from 0.4 to 0.9; here it is {alpha:.3g}"
@@ -206,6 +206,8 @@ class Notch(Fracturing):
             yield f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres? Write '0.6 m' for that"
         elif not 320 <= self.depth <= 2000:
             yield f"the method was calibrated for depths from 320 to 2000 mm; here it is {self.depth:g} mm"
+        if self.grain < -10:
+            yield "at this grain a crack may also run from the corner back into the net part, which is not checked"
         if self.support_distance is not None and 0 < self.support_distance < self.depth / 200:
             yield f"support_distance is {self.support_distance:g} mm. Was it meant in metres?"
         if load_factor > 100 and any(0 < abs(value) < 500 for value in (self.shear, self.axial_force)):

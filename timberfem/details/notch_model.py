@@ -61,12 +61,13 @@ class Submodel:
 
     def at_level(self, level: int) -> Model:
         """Each level has 1.6 times the cells along every line, which divides the error by about 1.6³."""
-        scale = min(self.crack_length, self.net_depth / 20, self._notch) / (1 + self.taper)
+        to_rods = math.inf if self.rods is None else max(abs(self._tip - self.rods.distance), 0.02 * self._tip)
+        scale = min(self.crack_length, self.net_depth / 20, self._notch, to_rods) / (1 + self.taper)
         return self.model(smallest=0.17 * scale / 1.6 ** (3 * level))
 
     def model(self, smallest: float, along_crack: float | None = None) -> Model:
         """Nine-node cells that grow away from the corner and from the tip, both of which are singular."""
-        grading, tip = Grading(smallest), self.crack_length * math.cos(math.radians(self.grain))
+        grading, tip = Grading(smallest), self._tip
         marks = [0, tip]
         if self.rods is not None and not math.isclose(self.rods.distance, tip, rel_tol=0.02):
             marks = sorted([*marks, self.rods.distance])
@@ -114,10 +115,14 @@ class Submodel:
     def _notch(self) -> float:
         return self.depth - self.net_depth
 
+    @property
+    def _tip(self) -> float:
+        """Its x."""
+        return self.crack_length * math.cos(math.radians(self.grain))
+
     def _skewed(self, points: Floats) -> Floats:
         """Lean the cells below the crack along the taper, and lift the line of the crack to follow the grain."""
         x, y = points.T
-        angle = math.radians(self.grain)
-        lift = math.tan(angle) * np.clip(x, 0, self.crack_length * math.cos(angle))
+        lift = math.tan(math.radians(self.grain)) * np.clip(x, 0, self._tip)
         lean = self.taper * np.maximum(-y, 0) * (1 - x / self.full_length)
         return np.column_stack([x + lean, y + lift * np.interp(y, [-self._notch, 0, self.net_depth], [0, 1, 0])])

@@ -55,12 +55,8 @@ def tip_values(points: Floats, ring: Ring, configuration: Configuration) -> TipV
         _cell_values(points, ring, block, rows, configuration, places, motions, forces, slopes)
         for block, rows in ring.cells
     ]
-    at, volumes, q, gradients, free, *own = (np.concatenate(column) for column in zip(*parts, strict=True))
+    at, volumes, q, gradients, free_slope, *own = (np.concatenate(column) for column in zip(*parts, strict=True))
     solution = _Field(*own)
-    free_slope = (
-        np.linalg.lstsq(np.column_stack([at / np.abs(at).max(), np.ones(len(at))]), free, rcond=None)[0][0]
-        / np.abs(at).max()
-    )
 
     def cross(a: _Field, b: _Field) -> Floats:
         """Twice J if the two are the same."""
@@ -74,19 +70,29 @@ def tip_values(points: Floats, ring: Ring, configuration: Configuration) -> TipV
     on_faces, pushes, face_slopes = _face_values(ring, places, motions, forces)
     inner = np.setdiff1d(np.flatnonzero(ring.weights), np.concatenate([patch.nodes.ravel() for patch in ring.faces]))
     loads = forces[inner] * ring.weights[inner, None]
-    J = cross(solution, solution) / 2 + (solution.stress @ free_slope * q) @ volumes
+    J = cross(solution, solution) / 2 + (solution.stress * free_slope).sum(axis=-1) * q @ volumes
     J -= np.vdot(pushes, face_slopes) + np.vdot(loads, slopes[inner, :2] / slopes[inner, 2:])
     if ring.fields is None:
         return TipValues(float(J) / ring.thickness, None)
     stresses, singular_slopes = ring.fields.at(at)
     singular = _Field(stresses, stresses @ ring.fields.compliance, singular_slopes)
-    work = cross(singular, solution) + (stresses @ free_slope * q) @ volumes
+    work = cross(singular, solution) + (stresses * free_slope).sum(axis=-1) * q @ volumes
     work -= (ring.fields.at(on_faces)[1] * pushes).sum(axis=(1, 2)) + (ring.fields.at(places[inner])[1] * loads).sum(
         axis=(1, 2)
     )
     # The same rule on the singular fields alone should give 2 H; dividing by what it gives cancels most of its error.
     measured = cross(_Field(*(part[:, None] for part in singular)), singular)
     return TipValues(float(J) / ring.thickness, np.linalg.solve(measured, work))
+
+
+def _free_slope(nodes: Ints, at: Floats, gradients: Floats, free: Floats) -> Floats:
+    """d/dx of the free strain: from a plane through each cell's points, or from means at the nodes if it has one."""
+    if at.shape[1] > 1:
+        fit = np.linalg.pinv(at - at.mean(axis=1, keepdims=True))[:, :1]
+        return np.broadcast_to(fit @ (free - free.mean(axis=1, keepdims=True)), free.shape)
+    sums = np.zeros((nodes.max() + 1, 3))
+    np.add.at(sums, nodes, free)
+    return gradients[:, :, 0] @ (sums[nodes] / np.bincount(nodes.ravel())[nodes][..., None])
 
 
 def _cell_values(
@@ -100,7 +106,7 @@ def _cell_values(
     forces: Floats,
     slopes: Floats,
 ) -> list[Floats]:
-    """In crack axes, at the integration points: place, volume, weight, its gradient, free strain, and the field.
+    """In crack axes, at the integration points: place, volume, weight, its gradient, d/dx of the free strain, the field.
 
     Adds to the `forces` that act on the cells' nodes, and to the `slopes` there.
     """
@@ -116,14 +122,15 @@ def _cell_values(
     slope = np.stack([strain[..., 0], (strain[..., 2] + rates[..., 0, 1] - rates[..., 1, 0]) / 2], axis=-1)
     np.add.at(forces, nodes, block.respond(trial, with_tangent=False).forces.reshape(*nodes.shape, 2) @ ring.axes.T)
     np.add.at(slopes, nodes, np.pad(slope.mean(axis=1), ((0, 0), (0, 1)), constant_values=1)[:, None])
-    weights = ring.weights[nodes]
+    weights, at = ring.weights[nodes], functions @ places[nodes]
     columns = [
-        functions @ places[nodes],
+        at,
         areas * block.thickness,
         weights @ functions.T,
         (gradients @ weights[:, None, :, None])[..., 0],
+        _free_slope(nodes, at, gradients, free),
     ]
-    return [values.reshape(areas.size, *values.shape[2:]) for values in (*columns, free, stress, strain - free, slope)]
+    return [values.reshape(areas.size, *values.shape[2:]) for values in (*columns, stress, strain - free, slope)]
 
 
 def _face_values(ring: Ring, places: Floats, motions: Floats, forces: Floats) -> tuple[Floats, Floats, Floats]:

@@ -24,6 +24,7 @@ _TOUCHING = 1e-3  # faces count as touching if contact between them takes more t
 _CLOSED = 0.02  # and as closed if then less than this share of it comes from opening
 # A crack acts as if shorter by about this part of the edge at each tip, by the edge's order; fitted to a centre crack.
 _LOST_AT_TIP = {1: 1.0, 2: 0.3}
+_STUCK = 1e-12  # of the work that free faces would release: less is round-off
 _HELD = 1e-20  # of the largest flexibility: a jump with less cannot occur
 
 
@@ -139,10 +140,10 @@ class CrackFaces:
         np.add.at(matrices, 2 * self._crack + ~self._is_opening, (work + work.swapaxes(1, 2)) / 4)
         return matrices.reshape(-1, 2, *work.shape[1:]) / self._areas[:, None, None, None]
 
-    def releases(self, jumps: Floats) -> list[Release]:
-        """The release rates of each crack, for the jumps that the faces have without contact."""
+    def releases(self, jumps: Floats, contact: Floats | None = None) -> list[Release]:
+        """The release rates of each crack, for the jumps that the faces have without `contact`, if that is known."""
         free = self._rates(jumps, np.zeros_like(jumps))
-        actual = self._rates(jumps, self.contact_forces(jumps))
+        actual = self._rates(jumps, self.contact_forces(jumps) if contact is None else contact)
         held = actual if all(self._contact) else self._rates(jumps, self._pressure(jumps, self._is_opening))
         pressed = np.bincount(self._crack, self._is_opening & (jumps < 0)) > 0
         releases = []
@@ -155,7 +156,7 @@ class CrackFaces:
                     else "partly closed"
                 )
             # Either part may come out slightly negative; their sum is what the work balance gives.
-            total = max(opening + sliding, 0.0)
+            total = opening + sliding if opening + sliding > _STUCK * abs(free[crack].sum()) else 0.0
             opening = min(max(opening, 0.0), total)
             releases.append(Release(float(opening), float(total - opening), state))
         return releases
@@ -219,7 +220,6 @@ def load_factor_beside(exposure: Callable[[float], float]) -> float | None:
         low, high = high, 4 * high
         if high > 1e15:
             return None
-    while high - low > 1e-10 * high:
-        middle = (low + high) / 2
-        low, high = (middle, high) if exposure(middle) < 1 else (low, middle)
-    return high
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda factor: np.sqrt(exposure(factor)) - 1, low, high, xtol=1e-30, rtol=1e-10, maxiter=500))

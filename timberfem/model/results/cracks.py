@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from timberfem.solvers.linear import Actions, LinearSystem, Solution
 
 _COARSE = 0.04  # a shortfall of the release rates that is worth a warning
 _DISAGREE = 0.03  # between J and GI + GII
+_SHUT = 0.02  # a tip counts as closed if KI is further below zero than this part of KII
+UNRELIABLE = "are not reliable"
 
 
 class Condensed(NamedTuple):
@@ -42,6 +44,14 @@ class Condensed(NamedTuple):
             exposures[row] = exposure(crack, self.faces.releases(jumps[row])[index])
         with np.errstate(divide="ignore"):
             return 1 / np.sqrt(exposures)
+
+
+class _Touching(NamedTuple):
+    """A solution with contact between the faces."""
+
+    solution: Solution
+    forces: Floats  # of that contact
+    releases: list[Release]
 
 
 class CrackAnalysis:
@@ -69,21 +79,25 @@ class CrackAnalysis:
     def evaluate(self, case: str, actions: Actions, solution: Solution) -> tuple[dict[str, Any], Solution]:
         """The results of each crack, and the solution with the contact between their faces."""
         jumps = self.condensed.jumps[case] = self._jumps(solution)
-        contact = self.faces.contact_forces(jumps)
-        solution = self._in_contact(actions, solution, contact)
-        held = None  # what does not grow with the loads
+        touching = self._in_contact(actions, solution)
+        solution = touching.solution
+        held, solution_at = None, None  # the jumps that do not grow with the loads, and the solution at a load factor
         if actions.free_strains:
             strains = replace(actions * 0, free_strains=actions.free_strains)
-            alone = self.system.solve(strains)
-            held = self._jumps(alone), self._in_contact(strains, alone, self.faces.contact_forces(self._jumps(alone)))
+            held = self._jumps(self.system.solve(strains))
+
+            def solution_at(factor: float) -> _Touching:
+                scaled = replace(actions * factor, free_strains=actions.free_strains)
+                return self._in_contact(scaled, self.system.solve(scaled))
+
         grows = held is None or bool(actions.forces.any() or actions.imposed.any())
         records = {}
-        for index, (crack, release) in enumerate(zip(self.cracks, self.faces.releases(jumps), strict=True)):
+        for index, (crack, release) in enumerate(zip(self.cracks, touching.releases, strict=True)):
             self._warn_of_overlap(case, crack, release)
 
             def release_at(factor: float, index: int = index) -> Release:
                 assert held is not None
-                return self.faces.releases(held[0] + factor * (jumps - held[0]))[index]
+                return self.faces.releases(held + factor * (jumps - held))[index]
 
             record = records[crack.definition.name] = {
                 "GI_mean": release.opening,
@@ -92,11 +106,8 @@ class CrackAnalysis:
                 "load_factor": self._crack_factor(case, crack, release, None if held is None else release_at, grows),
                 "state": release.state,
                 "length": crack.line.length,
-                "mean_stress": self._mean_stress(index, jumps, None if held is None else held[0]),
-                "tips": [
-                    self._tip(index, *ring, solution, held and held[1], contact, grows, release)
-                    for ring in self.rings[index]
-                ],
+                "mean_stress": self._mean_stress(index, jumps, held),
+                "tips": [self._tip(index, *ring, touching, solution_at, grows) for ring in self.rings[index]],
             }
             if crack.bridge is not None:
                 state = State(self.structure, solution.configuration, solution.multipliers)
@@ -114,10 +125,12 @@ class CrackAnalysis:
             for crack, (opening, sliding) in zip(self.cracks, matrices, strict=True)
         }
 
-    def _in_contact(self, actions: Actions, solution: Solution, contact: Floats) -> Solution:
-        if not contact.any():
-            return solution
-        return self.system.solve(replace(actions, forces=actions.forces + self.jumps.T @ contact))
+    def _in_contact(self, actions: Actions, solution: Solution) -> _Touching:
+        jumps = self._jumps(solution)
+        contact = self.faces.contact_forces(jumps)
+        if contact.any():
+            solution = self.system.solve(replace(actions, forces=actions.forces + self.jumps.T @ contact))
+        return _Touching(solution, contact, self.faces.releases(jumps, contact))
 
     def _jumps(self, solution: Solution) -> Floats:
         displacement = solution.configuration.displacement
@@ -156,41 +169,48 @@ class CrackAnalysis:
         index: int,
         ring: Ring,
         roomy: bool,
-        solution: Solution,
-        held: Solution | None,
-        contact: Floats,
+        solved: _Touching,
+        solution_at: Callable[[float], _Touching] | None,
         grows: bool,
-        mean: Release,
     ) -> dict[str, Any]:
-        crack, points = self.cracks[index], self.structure.mesh.points
+        crack, points, mean = self.cracks[index], self.structure.mesh.points, solved.releases[index]
         label = f"the tip of crack {crack.definition.name!r} at {point_text(points[ring.tip])}"
-        values = tip_values(points, ring, solution.configuration) if mean.total else TipValues(0.0, np.zeros(2))
+        values = tip_values(points, ring, solved.solution.configuration) if mean.total else TipValues(0.0, np.zeros(2))
         record = {"at": points[ring.tip], "J": values.J} | dict.fromkeys(("GI", "GII", "KI", "KII", "load_factor"))
         if ring.fields is None or values.K is None:
             self.structure.notes.warn(f"{label} lies between unlike materials, so it has J but no share of the modes")
             return record
         nearest = np.linalg.norm(points[crack.line.pairs[:, 0]] - points[ring.tip], axis=1).argsort()[:3]
-        pressed = (self.faces.of_crack(contact, index)[nearest, 0] > 0).sum() >= min(2, len(nearest))
-        K, energy = values.K * [not pressed, 1], ring.fields.energy
+        energy = ring.fields.energy
 
-        def release_of(K: Floats) -> Release:
+        def pressed(own: _Touching) -> bool:
+            return bool((self.faces.of_crack(own.forces, index)[nearest, 0] > 0).sum() >= min(2, len(nearest)))
+
+        def release_of(K: Floats, own: _Touching) -> Release:
+            """In pure shear the mesh decides the sign of KI, which must not decide the fracture energy."""
+            closed = K[0] < -_SHUT * abs(K[1])
+            if pressed(own):
+                closed, K = own.releases[index].state != "open", K * [0, 1]
             K = np.maximum(K, [0, -np.inf])
             total = float(K @ energy @ K)
             opening = float(np.clip(K[0] * (energy @ K)[0], 0, total))
-            return Release(opening, total - opening, "open" if K[0] > 0 else "closed")
+            return Release(opening, total - opening, "closed" if closed else "open")
 
-        release = release_of(K)
-        fixed = None if held is None else tip_values(points, ring, held.configuration).K
-        release_at = None if fixed is None else lambda factor: release_of(fixed + factor * (K - fixed))
+        def release_at(factor: float) -> Release:
+            assert solution_at is not None
+            own = solution_at(factor)
+            return release_of(cast(Floats, tip_values(points, ring, own.solution.configuration).K), own)
+
+        release, K = release_of(values.K, solved), values.K * [not pressed(solved), 1]
         mismatch = abs(K @ energy @ K - values.J) > _DISAGREE * max(abs(values.J), 0.01 * mean.total)
         if mismatch or not roomy:
             self.structure.notes.warn(
-                f"the values at {label} are not reliable: its cells are too large for the room between it and the "
+                f"the values at {label} {UNRELIABLE}: its cells are too large for the room between it and the "
                 "nearest edge, load, rod or bend. Refine the mesh there"
             )
         record |= {"GI": release.opening, "GII": release.sliding, "KI": K[0], "KII": K[1]}
         with suppress(KeyError):
-            record["load_factor"] = _load_factor(crack, release, release_at, grows)
+            record["load_factor"] = _load_factor(crack, release, solution_at and release_at, grows)
         return record
 
     def _warn_of_overlap(self, case: str, crack: OpenCrack, release: Release) -> None:
