@@ -1,6 +1,6 @@
 """A finite-element engine for timber structures.
 
-The public API is what `__all__` lists here and in `timberfem.details` and `timberfem.design`. All else is internal.
+The public API is what `__all__` lists here and in the modules `details`, `design` and `batch`. All else is internal.
 Names load when first used, so that starting the command stays quick.
 """
 
@@ -19,7 +19,7 @@ from timberfem.errors import (
 from timberfem.version import __version__
 
 if TYPE_CHECKING:
-    from timberfem import design, details
+    from timberfem import batch, design, details
     from timberfem.materials.material import Material
     from timberfem.materials.plasticity_input import Plasticity
     from timberfem.meshes.mesh import Mesh
@@ -118,6 +118,7 @@ __all__ = [
     "TimberfemError",
     "Utilisation",
     "__version__",
+    "batch",
     "design",
     "details",
     "read_mesh",
@@ -126,7 +127,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("design", "details"):
+    if name in ("batch", "design", "details"):
         return import_module(f"timberfem.{name}")
     for home, names in _HOMES.items():
         if name in names:
