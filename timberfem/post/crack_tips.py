@@ -106,7 +106,7 @@ def _cell_values(
     forces: Floats,
     slopes: Floats,
 ) -> list[Floats]:
-    """In crack axes, at the integration points: place, volume, weight, its gradient, d/dx of the free strain, the field.
+    """In crack axes, at the integration points: place, volume, weight, its gradient, free slope, and the field.
 
     Adds to the `forces` that act on the cells' nodes, and to the `slopes` there.
     """
