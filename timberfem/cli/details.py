@@ -4,21 +4,19 @@ Flags arrive as text and go to the same definition that checks Python arguments 
 """
 
 import inspect
-import tomllib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from json import loads
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 from pydantic.fields import FieldInfo
 
-from timberfem.cli.options import Export, Json, Output
+from timberfem.cli.options import Export, Json, NoReport, Output
 from timberfem.cli.running import run_detail
 from timberfem.details.catalogue import DETAILS
 from timberfem.details.detail import Detail
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Input, quantity_of
+from timberfem.inputs.typed import choices_of, from_text, table_of
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 
@@ -33,11 +31,13 @@ def __getattr__(class_name: str) -> Callable[..., None]:
 def _command(definition: type[Detail]) -> Callable[..., None]:
     flags = {"__".join(path): (path, parameter) for path, parameter in _flags(definition)}
 
-    def command(*, output: Output = None, json: Json = False, export: Export = None, **typed: str) -> None:
+    def command(
+        *, output: Output = None, no_report: NoReport = False, json: Json = False, export: Export = None, **typed: str
+    ) -> None:
         values: dict[str, Any] = {}
         for key in sorted(typed, key=lambda key: len(flags[key][0])):
             _enter(values, definition, flags[key][0], typed[key])
-        run_detail(definition.parse(values), output, json, export, [])
+        run_detail(definition.parse(values), output, not no_report, json, export, [])
 
     own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.kind is _KEYWORD]
     inputs = [
@@ -59,7 +59,7 @@ def _flags(definition: type[Input], above: tuple[str, ...] = ()) -> Iterator[tup
         names = list(dict.fromkeys([spelled, "--" + ".".join(path)])) if above else [spelled]
         help_text = _help(definition, name, field)
         yield path, Parameter(name=names, help=help_text, group=group, allow_leading_hyphen=True, metavar="VALUE")
-        if (table := _table_of(field)) is not None:
+        if (table := table_of(field.annotation)) is not None:
             yield from _flags(table, path)
 
 
@@ -69,9 +69,9 @@ def _rank(definition: type[Input], name: str) -> tuple[bool, bool]:
 
 
 def _help(definition: type[Input], name: str, field: FieldInfo) -> str:
-    quantity = None if _table_of(field) else quantity_of(definition, name)
+    quantity = None if table_of(field.annotation) else quantity_of(definition, name)
     facts = [quantity.unit] if quantity and quantity.unit else []
-    if choices := _choices(field.annotation):
+    if choices := choices_of(field.annotation):
         facts.append(" | ".join(map(str, choices)))
     if field.is_required():
         facts.append("required")
@@ -80,35 +80,13 @@ def _help(definition: type[Input], name: str, field: FieldInfo) -> str:
     return f"{field.description or ''} ({'; '.join(facts)})".removesuffix(" ()")
 
 
-def _choices(annotation: Any) -> list[Any]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
-
-
-def _table_of(field: FieldInfo) -> type[Input] | None:
-    kinds = [] if get_origin(field.annotation) is tuple else [field.annotation, *get_args(field.annotation)]
-    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Input)), None)
-
-
 def _enter(values: dict[str, Any], definition: type[Input], path: tuple[str, ...], text: str) -> None:
     name, field = path[0], definition.model_fields[path[0]]
-    if (table := _table_of(field)) is not None and len(path) > 1:
+    if (table := table_of(field.annotation)) is not None and len(path) > 1:
         if not isinstance(values.setdefault(name, {}), dict):  # --material C24 --material.E90 400
             values[name] = table.parse(values[name], name).given()
         _enter(values[name], table, path[1:], text)
     elif text.startswith("--"):
         raise InputError(f"{name}: the flag has no value before {text}")
-    elif text.lstrip().startswith(("[", "{")) or text in ("true", "false"):
-        values[name] = _structured(name, text)
     else:
-        values[name] = next((choice for choice in _choices(field.annotation) if str(choice) == text), text)
-
-
-def _structured(name: str, text: str) -> Any:
-    """A list, table or truth value, written as in TOML or in JSON."""
-    with suppress(ValueError):
-        return tomllib.loads(f"value = {text}")["value"]
-    with suppress(ValueError):
-        return loads(text)
-    raise InputError(f"{name}: {text!r} is not a list or table as TOML writes them")
+        values[name] = from_text(name, text, choices_of(field.annotation))

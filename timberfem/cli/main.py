@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Group, Parameter, UnusedCliTokensError
 
+from timberfem.cli.batches import batch
 from timberfem.cli.inspecting import materials, mesh
+from timberfem.cli.plotting import plot
 from timberfem.cli.running import run
 from timberfem.cli.verifying import verify
 from timberfem.details.catalogue import DETAILS
@@ -23,7 +25,7 @@ def application() -> App:
         default_parameter=Parameter(negative=()),
         result_action="return_value",
     )
-    for command in (run, mesh, materials, verify):
+    for command in (run, batch, plot, mesh, materials, verify):
         app.command(command)
     details = Group("Details")
     for name, entry in DETAILS.items():

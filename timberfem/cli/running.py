@@ -7,17 +7,19 @@ closes the pipe loses no file.
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from timberfem.cli.options import Export, Json, Output
+from timberfem.cli.options import Export, Json, NoReport, Output
 from timberfem.details.catalogue import DETAILS
 from timberfem.errors import IncompleteError, InputError
-from timberfem.output.files import check_folder, json_text, write_files
+from timberfem.output.files import check_folder, json_text
 
 if TYPE_CHECKING:
     from timberfem.details.detail import Detail
     from timberfem.output.records import Record
 
 
-def run(file: Path, /, *, output: Output = None, json: Json = False, export: Export = None) -> None:
+def run(
+    file: Path, /, *, output: Output = None, no_report: NoReport = False, json: Json = False, export: Export = None
+) -> None:
     """Solve a model file, or a file with the inputs of a detail.
 
     Parameters
@@ -35,7 +37,7 @@ def run(file: Path, /, *, output: Output = None, json: Json = False, export: Exp
         name = str(values.pop("detail"))
         if name not in DETAILS:
             raise InputError(f"{file}: detail: {name!r} is unknown; {suggestion(name, DETAILS, 'details')}")
-        run_detail(DETAILS[name].load().parse(values, str(file)), output, json, export, [file])
+        run_detail(DETAILS[name].load().parse(values, str(file)), output, not no_report, json, export, [file])
         return
     if export is not None:
         raise InputError(f"--export is for details, and {file} is a model already")
@@ -50,31 +52,33 @@ def run(file: Path, /, *, output: Output = None, json: Json = False, export: Exp
         failure, results = error, error.results
     except InputError as error:
         raise type(error)(f"{file}: {error}") from None
-    report = _report(results, json)
+    text = _printed(results, json)
     if output is not None:
-        write_files(output, results._files(), [file, model.mesh.path])
-    print(report, end="")
+        results._write(output, [file, model.mesh.path], not no_report)
+    print(text, end="")
     if failure is not None:
         raise failure
 
 
-def run_detail(detail: "Detail", output: Path | None, json: bool, export: Path | None, inputs: list[Path]) -> None:
+def run_detail(
+    detail: "Detail", output: Path | None, report: bool, json: bool, export: Path | None, inputs: list[Path]
+) -> None:
     check_folder(output)
     check_folder(export)
     try:
         results = detail.solve()
     except IncompleteError as error:  # the steps that converged are those of its model
         if output is not None:
-            write_files(output, error.results._files(), inputs)
+            error.results._write(output, inputs, report)
         raise
-    report = _report(results, json)
+    text = _printed(results, json)
     if export is not None:
         results._export(export, inputs)
     if output is not None:
-        results._write(output, inputs)
-    print(report, end="")
+        results._write(output, inputs, report)
+    print(text, end="")
 
 
-def _report(results: "Record", json: bool) -> str:
+def _printed(results: "Record", json: bool) -> str:
     text = json_text(results.to_dict())  # also for the summary, since it refuses results that are not finite
     return text if json else f"{results}\n"

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -174,8 +174,8 @@ class _BarrelResults(DetailResults):
         super().__init__(detail, entries, notes, solved)
         self._buckled = buckled
 
-    def _write(self, folder: str | os.PathLike[str], inputs: Sequence[Path]) -> None:
-        super()._write(folder, inputs)
+    def _write(self, folder: str | os.PathLike[str], inputs: Iterable[Path | None], report: bool) -> None:
+        super()._write(folder, inputs, report)
         if self._buckled is not None:
             self._buckled.results.write(Path(folder) / _BUCKLING)
 

@@ -2,25 +2,32 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from timberfem.details.catalogue import DETAILS
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Fraction, Input, Size
+from timberfem.inputs.listing import input_rows
 from timberfem.inputs.notes import Notes
 from timberfem.inputs.text import FORMAT
 from timberfem.materials.constants import Constants
 from timberfem.materials.material import Material
-from timberfem.output.files import json_text, write_files
+from timberfem.output.files import Content, json_text
 from timberfem.output.records import Record
+from timberfem.output.shown import Written
 from timberfem.output.text import bullets, notes_text, section
 from timberfem.version import __version__
 
 if TYPE_CHECKING:
     from timberfem.details.refinement import Solved
+    from timberfem.output.pictures.content import Pictures
+    from timberfem.output.report import Report
+    from timberfem.output.vtu import Piece
 
 DEFAULT_GRADE = "GL24h"
 MATERIAL = "material"  # what a detail's model calls its timber
@@ -80,7 +87,7 @@ class Meshed(Detail):
         return self
 
 
-class DetailResults(Record):
+class DetailResults(Written):
     """The results of a detail, under the keys of its JSON. Printing it gives a summary."""
 
     def __init__(
@@ -96,15 +103,15 @@ class DetailResults(Record):
         tail = {"inputs": detail.given(), "assumed": notes.assumed, "warnings": notes.warnings}
         super().__init__({**head, **entries, **mesh, **tail, "not_checked": detail.not_checked})
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write results.json and, for a finite-element detail, results.vtu."""
-        self._write(folder, ())
+    def write(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
+        """Write results.json, for a finite-element detail results.vtu, and if asked report.html."""
+        self._write(folder, (), report)
 
     def export(self, folder: str | os.PathLike[str]) -> None:
         """Write the model that was solved, as model.toml and mesh.msh."""
         self._export(folder, ())
 
-    def _write(self, folder: str | os.PathLike[str], inputs: Sequence[Path]) -> None:
+    def _files(self) -> dict[str, Content]:
         files, values = {}, self.to_dict()
         if self._solved is not None:
             results = self._solved.results
@@ -112,7 +119,35 @@ class DetailResults(Record):
             values |= {
                 key: value for key, value in results.to_dict().items() if key in results._own_keys and key not in values
             }
-        write_files(folder, files | {"results.json": json_text(values)}, inputs)
+        return files | {"results.json": json_text(values)}
+
+    def _pieces(self) -> "Callable[[], Sequence[Piece]] | None":
+        return None if self._solved is None else self._solved.results._pieces()
+
+    def _pictures(self) -> "Pictures":
+        from timberfem.output.pictures.content import Pictures
+
+        of_model = Pictures() if self._solved is None else self._solved.results._pictures()
+        return self._illustrations().pictures(self._detail, self, of_model)
+
+    def _report(self) -> "Report":
+        from timberfem.output.report import Report
+
+        if self._solved is None:
+            mesh = "There is none, since no mesh was used."
+        elif self.get("error_estimate") is None:
+            mesh = f"The answer depends on the mesh ({self.unknowns} unknowns), so no error can be estimated."
+        else:
+            mesh = (
+                f"The headline result has an estimated error of {100 * self.error_estimate:.2g} %, with "
+                f"{self.unknowns} unknowns. The estimate comes from the change between ever finer meshes. It says "
+                "nothing of how well the model matches the real structure."
+            )
+        own, inputs = self._illustrations(), list(input_rows(self._detail, described=True))
+        return Report(self._detail._summary(self), inputs, self, mesh, own.METHOD, own.SOURCES)
+
+    def _illustrations(self) -> Any:
+        return import_module(f"timberfem.details.illustrations.{DETAILS[self._detail.command].module}")
 
     def _export(self, folder: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
         from timberfem.model.exporting import export
@@ -121,9 +156,9 @@ class DetailResults(Record):
             raise InputError(f"{self._detail.command} is all closed forms, so there is no model to export")
         export(self._solved.model, folder, inputs)
 
-    def __str__(self) -> str:
+    def _lines(self) -> list[str]:
         unchecked = section("Not checked", bullets(["; ".join(self.not_checked)] if self.not_checked else []))
-        return "\n".join(self._detail._summary(self) + notes_text(self) + unchecked)
+        return self._detail._summary(self) + notes_text(self) + unchecked
 
 
 def mesh_row(results: Record) -> tuple[str, str]:

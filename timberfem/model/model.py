@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from timberfem.errors import InputError
+from timberfem.errors import IncompleteError, InputError
 from timberfem.inputs.definition import Input, Number, suggestion
 from timberfem.inputs.text import read_toml
 from timberfem.materials.material import Material
@@ -70,7 +70,15 @@ class Model(Input):
 
     def solve(self) -> "Results":
         """Check the model against its mesh, and solve every load case and combination."""
-        return import_module(f"timberfem.model.analyses.{self.analysis.type}").solve(self)  # brings numba with it
+        try:
+            results = import_module(f"timberfem.model.analyses.{self.analysis.type}").solve(
+                self
+            )  # brings numba with it
+        except IncompleteError as error:
+            error.results._model = self
+            raise
+        results._model = self
+        return results
 
     def export(self, folder: str | os.PathLike[str]) -> None:
         """Write `model.toml` and `mesh.msh`, which `timberfem run` solves to the same numbers."""

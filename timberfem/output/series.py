@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 from timberfem.output.files import Content
-from timberfem.output.vtu import Piece, write_vtu
+from timberfem.output.vtu import Piece, VtuFile
 
 
 def series_files(times: Sequence[float], pieces_at: Callable[[int], Sequence[Piece]]) -> dict[str, Content]:
@@ -15,9 +14,6 @@ def series_files(times: Sequence[float], pieces_at: Callable[[int], Sequence[Pie
     """
     names = [*(f"results-{step:04d}.vtu" for step in range(1, len(times))), "results.vtu"]
 
-    def write(step: int, path: Path) -> None:
-        write_vtu(path, pieces_at(step))
-
     lines = [
         '<?xml version="1.0"?>',
         '<VTKFile type="Collection" version="0.1">',
@@ -26,5 +22,5 @@ def series_files(times: Sequence[float], pieces_at: Callable[[int], Sequence[Pie
         "  </Collection>",
         "</VTKFile>\n",
     ]
-    files: dict[str, Content] = {name: partial(write, step) for step, name in enumerate(names)}
+    files: dict[str, Content] = {name: VtuFile(partial(pieces_at, step)) for step, name in enumerate(names)}
     return files | {"results.pvd": "\n".join(lines)}

@@ -7,6 +7,18 @@ from typing import Any
 WIDTH = 110
 
 
+class Heading(str):
+    """These kinds of line let a page show a summary with real headings, tables and lists."""
+
+
+class TableRow(str):
+    cells: Sequence[str]
+
+
+class Bullet(str):
+    sentence: str
+
+
 def figure(value: float, unit: str = "", digits: int = 4) -> str:
     """A value to some significant digits, without an exponent at everyday sizes."""
     if value == 0 or not 1e-4 <= abs(value) < 1e9:
@@ -29,22 +41,33 @@ def table(rows: Iterable[Sequence[str]], indent: int = 2) -> list[str]:
     cells = list(rows)
     columns = range(max(map(len, cells), default=0))
     widths = [max((len(row[i]) for row in cells if len(row) > i + 1), default=0) for i in columns]
-    return [(" " * indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+    lines = [TableRow((" " * indent + "  ".join(map(str.ljust, row, widths))).rstrip()) for row in cells]
+    for line, row in zip(lines, cells, strict=True):
+        line.cells = tuple(row)
+    return [*lines]
 
 
 def section(title: str, lines: Sequence[str]) -> list[str]:
     """A blank line, a title and the lines; nothing if there are none."""
-    return ["", title, *lines] if lines else []
+    return ["", Heading(title), *lines] if lines else []
 
 
 def bullets(sentences: Iterable[str]) -> list[str]:
-    return [textwrap.fill(sentence, WIDTH, initial_indent="  - ", subsequent_indent="    ") for sentence in sentences]
+    lines: list[str] = []
+    for sentence in sentences:
+        line = Bullet(textwrap.fill(sentence, WIDTH, initial_indent="  - ", subsequent_indent="    "))
+        line.sentence = sentence
+        lines.append(line)
+    return lines
+
+
+def assumed_rows(results: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    return [
+        (name, f"{entry['value']:{'' if isinstance(entry['value'], str) else '.6g'}} {entry['unit']}", entry["source"])
+        for name, entry in sorted(results["assumed"].items(), key=lambda item: item[0].rpartition(".")[0])
+    ]
 
 
 def notes_text(results: Mapping[str, Any]) -> list[str]:
     """The assumed values and the warnings that end every summary."""
-    assumed = [
-        (name, f"{entry['value']:{'' if isinstance(entry['value'], str) else '.6g'}} {entry['unit']}", entry["source"])
-        for name, entry in sorted(results["assumed"].items(), key=lambda item: item[0].rpartition(".")[0])
-    ]
-    return section("Assumed", table(assumed)) + section("Warnings", bullets(results["warnings"]))
+    return section("Assumed", table(assumed_rows(results))) + section("Warnings", bullets(results["warnings"]))

@@ -45,7 +45,7 @@ def solve(model: "Model") -> Results:
             "buckling_factors": factors,
             "buckling_modes": [{"factor": f} | mode.entries for f, mode in zip(factors, modes[name], strict=False)],
         }
-        cases[name] = CaseResults(linear._state, buckling.statics.requests, {**linear, **entries})
+        cases[name] = CaseResults(name, linear._state, buckling.statics.requests, {**linear, **entries})
     files = partial(mode_files, structure, cases, modes)
     return Results(structure, buckling.system.numbering.size, {"cases": cases}, files, buckling_text)
 

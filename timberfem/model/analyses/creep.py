@@ -146,7 +146,7 @@ class _Course(Statics):
     def results(self, name: str, state: State, frozen: _Frozen) -> CaseResults:
         entries = equilibrium(self.problem, frozen.actions.forces, state, frozen.driving_force)
         self._check(name, entries["balance"], np.abs(state.motions[:, :RX]).max())
-        return CaseResults(state, self.requests, entries)
+        return CaseResults(name, state, self.requests, entries)
 
     def _frozen(self, index: int, number: int, name: str, reached: Reached) -> _Frozen:
         full, solution = self.problem.cases[name], reached.solution

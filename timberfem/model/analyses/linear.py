@@ -69,7 +69,7 @@ class Statics:
         state = State(self.structure, configuration, solution.multipliers, check, judged)
         entries = equilibrium(self.problem, actions.forces, state, solution.driving_force) | entries
         self._check(case, entries["balance"], np.abs(state.motions[:, :RX]).max())
-        return CaseResults(state, self.requests, entries)
+        return CaseResults(case, state, self.requests, entries)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

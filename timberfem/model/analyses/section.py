@@ -1,6 +1,5 @@
 """Shear and torsion of a cross-section."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +21,7 @@ from timberfem.model.results.probes import locate_probes
 from timberfem.model.results.results import Results
 from timberfem.model.results.shear_stresses import ShearStresses, section_text
 from timberfem.output.files import Content
-from timberfem.output.vtu import write_vtu
+from timberfem.output.vtu import VtuFile
 from timberfem.post.junctions import material_corners
 from timberfem.solvers.linear import IllConditioned
 from timberfem.solvers.warping import Part, Warping
@@ -62,7 +61,7 @@ def solve(model: "Model") -> Results:
     properties["error_estimates"] = dict(zip(("shear_area_x", "shear_area_y", "J"), stresses.errors, strict=True))
 
     def files() -> dict[str, Content]:
-        return {"results.vtu": partial(write_vtu, pieces=stresses.pieces())}
+        return {"results.vtu": VtuFile(stresses.pieces)}
 
     entries = {"section": properties, "cases": {MAIN: stresses.record(sites)}}
     return Results(structure, warping.unknowns, entries, files, section_text)

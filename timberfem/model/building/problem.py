@@ -35,7 +35,7 @@ from timberfem.model.building.members import add_members
 from timberfem.model.building.rods import add_rod
 from timberfem.model.building.stability import check_stability
 from timberfem.model.building.strains import free_strains
-from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.structure import Acting, Structure, blame
 from timberfem.model.parts.connections import Joint
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.members import Member
@@ -95,6 +95,11 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
         notes.warn(f"no combination holds the load case {', '.join(map(repr, unused))}")
     for name, factors in model.combinations.items():
         cases[name] = reduce(add, (cases[case] * factor for case, factor in factors.items()))
+    structure.acting = Acting(
+        [(structure.equations[restraint.index], restraint.values) for restraint in restraints],
+        [bed.block.nodes for link in springs if link.first is None for bed in link.beds],
+        {name: actions.forces for name, actions in cases.items()},
+    )
     return Problem(structure, constraints, restraints, cracks, ties, springs, cases, checks_of(model, notes))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -54,6 +55,15 @@ class RigidBody(NamedTuple):
     normal: Floats | None  # if it is rigid in one plane only
 
 
+@dataclass(frozen=True, eq=False)
+class Acting:
+    """What holds and loads a structure, for its pictures."""
+
+    supports: list[tuple[Equations, Floats]] = field(default_factory=list)  # with their values
+    beds: list[Ints] = field(default_factory=list)  # nodes on springs to the ground
+    forces: dict[str, Floats] = field(default_factory=dict)  # on the slots, by case
+
+
 class Structure:
     """Filled part by part. Nodes that the model adds follow those of the mesh."""
 
@@ -86,6 +96,7 @@ class Structure:
         self.contacts: list[Touching] = []
         self.on_cut = np.zeros(len(self.topology.nodes), dtype=bool)  # the half-edges that the engine has opened
         self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause
+        self.acting = Acting()
         self._added: list[tuple[int, str]] = []  # the first of some added nodes, and what they belong to
 
     def add_block(self, block: Block) -> None:

@@ -1,9 +1,10 @@
 """The results of one load case or combination."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from timberfem.model.building.structure import Structure, blame
+from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.probes import Cut, Line, Probe
 from timberfem.model.results.connections import joint_record
 from timberfem.model.results.lines import cut_record, line_record, locate_path
@@ -11,12 +12,17 @@ from timberfem.model.results.members import member_records
 from timberfem.model.results.probes import locate_probe, locate_probes, probe_record
 from timberfem.model.results.rods import rod_record
 from timberfem.model.results.state import State
+from timberfem.model.results.summary import case_rows
 from timberfem.model.results.utilisation import utilisation_record
 from timberfem.model.results.yielding import plasticity_records
 from timberfem.output.records import Record
+from timberfem.output.shown import Shown
+from timberfem.output.text import table
+from timberfem.output.vtu import Piece
 
 if TYPE_CHECKING:
     from timberfem.model.model import Model
+    from timberfem.output.pictures.content import Pictures
 
 _Point = Sequence[float | str]
 
@@ -34,11 +40,11 @@ class Requests:
                     self.paths[part] = locate_path(structure, part, label)
 
 
-class CaseResults(Record):
+class CaseResults(Shown):
     """The entries that results.json has for a case, such as `reactions` and `probes`, and results at further places."""
 
-    def __init__(self, state: State, requests: Requests, entries: Mapping[str, Any]) -> None:
-        self._state, structure = state, state.structure
+    def __init__(self, name: str, state: State, requests: Requests, entries: Mapping[str, Any]) -> None:
+        self._name, self._state, structure = name, state, state.structure
         further = {
             "lines": {line.name: line_record(state, line, requests.paths[line]) for line in requests.lines},
             "cuts": {cut.name: cut_record(state, cut, requests.paths[cut]) for cut in requests.cuts},
@@ -50,6 +56,20 @@ class CaseResults(Record):
         }
         probes = {name: probe_record(state, site) for name, site in requests.probes.items()}
         super().__init__({**entries, "probes": probes} | {key: value for key, value in further.items() if value})
+
+    def _pieces(self) -> Callable[[], Sequence[Piece]]:
+        from timberfem.model.results.fields import pieces
+
+        return lambda: pieces(self._state.structure, {MAIN: self})
+
+    def _pictures(self) -> "Pictures":
+        from timberfem.model.results.pictures import model_pictures
+
+        own = {key: value for key, value in self.items() if key != "buckling_modes"}  # their shapes are the model's
+        return model_pictures(self._state.structure, {"cases": {self._name: own}})
+
+    def _lines(self) -> list[str]:
+        return table(case_rows(self), 0)
 
     def probe(self, *, at: _Point | None = None, on: Any = None, section: str | None = None) -> Record:
         """The results at a point, as for a `Probe` in the model."""

@@ -24,7 +24,7 @@ from timberfem.model.results.rods import rod_curves
 from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisations
 from timberfem.output.files import Content
-from timberfem.output.vtu import Piece, symmetric_tensor, write_vtu
+from timberfem.output.vtu import Piece, VtuFile, symmetric_tensor
 
 if TYPE_CHECKING:
     from timberfem.elements.shell.block import ShellBlock
@@ -40,7 +40,7 @@ _ALONG_MEMBERS = np.linspace(0, 1, 5)
 
 
 def field_files(structure: Structure, cases: Mapping[str, CaseResults]) -> dict[str, Content]:
-    return {"results.vtu": partial(write_vtu, pieces=pieces(structure, cases))}
+    return {"results.vtu": VtuFile(partial(pieces, structure, cases))}
 
 
 def pieces(structure: Structure, cases: Mapping[str, CaseResults | State]) -> list[Piece]:

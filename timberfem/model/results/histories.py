@@ -51,14 +51,14 @@ class SteppedResults(CaseResults):
     def __init__(self, followed: "Followed", entries: Mapping[str, Any]) -> None:
         self._followed = followed
         state, own = followed.solved(followed.steps)
-        super().__init__(state, followed.requests, own | dict(entries))
+        super().__init__(followed.name, state, followed.requests, own | dict(entries))
 
     def step(self, number: int) -> CaseResults:
         """The full results of one step, counted as in the history: 0 is the unloaded state, and -1 the last."""
         if not -len(self._followed.points) <= number < len(self._followed.points):
             raise InputError(f"there is no step {number}; they run from 0 to {self._followed.steps}")
         state, entries = self._followed.solved(number)
-        return CaseResults(state, self._followed.requests, entries)
+        return CaseResults(self._name, state, self._followed.requests, entries)
 
 
 class Followed:

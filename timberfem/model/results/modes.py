@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from timberfem.model.results.summary import cases_text
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.text import figure, section, table
-from timberfem.output.vtu import write_vtu
+from timberfem.output.vtu import VtuFile
 
 _ALONG_MEMBERS = np.linspace(0, 1, 5)
 _DESCRIPTIVE = {"node_number", "cell_number", "section", "grain", "across", "normal"}
@@ -60,7 +59,7 @@ def scaled_mode(structure: Structure, requests: Requests, shape: Floats, equatio
     peak = int((sizes >= (1 - 1e-6) * sizes.max()).argmax())  # the first of equals, whatever the round-off
     scale = sizes.max() * np.sign(vectors[peak, np.abs(vectors[peak]).argmax()])
     scaled = State(structure, Configuration(shape / scale), state.multipliers)
-    return Mode(CaseResults(scaled, requests, {}), scaled_by, points[peak])
+    return Mode(CaseResults(MAIN, scaled, requests, {}), scaled_by, points[peak])
 
 
 def mode_files(
@@ -80,7 +79,7 @@ def mode_files(
                         del arrays[name]
             for piece, shape in zip(grid, shapes, strict=True):
                 piece.point_data[f"mode_{number}{suffix}"] = shape
-    return {"results.vtu": partial(write_vtu, pieces=grid)}
+    return {"results.vtu": VtuFile(lambda: grid)}
 
 
 def buckling_text(results: Record) -> list[str]:

@@ -1,25 +1,32 @@
 """The results of a model."""
 
 import os
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from timberfem.inputs.listing import input_rows
 from timberfem.inputs.text import FORMAT
 from timberfem.model.building.structure import Structure
-from timberfem.output.files import Content, json_text, write_files
+from timberfem.output.files import Content, json_text
 from timberfem.output.records import Record
+from timberfem.output.shown import Written
 from timberfem.output.text import bullets, notes_text, section
+from timberfem.output.vtu import Piece, VtuFile
 from timberfem.version import __version__
 
 if TYPE_CHECKING:
+    from timberfem.model.model import Model
     from timberfem.model.results.cracks import Condensed
+    from timberfem.output.pictures.content import Pictures
+    from timberfem.output.report import Report
 
 
-class Results(Record):
+class Results(Written):
     """The entries of results.json, such as `cases` and `warnings`. Printing it gives a summary."""
 
+    _model: "Model"
     _cracks: "Condensed | None" = None
 
     def __init__(
@@ -32,7 +39,7 @@ class Results(Record):
     ) -> None:
         """An analysis adds its own `entries`, the files of its fields, and the lines of its summary."""
         mesh = structure.mesh
-        self._mesh_path, self._field_files, self._text = mesh.path, field_files, text
+        self._structure, self._field_files, self._text = structure, field_files, text
         head = {
             "format": FORMAT,
             "version": __version__,
@@ -46,14 +53,35 @@ class Results(Record):
         super().__init__({**head, **entries})
         self._own_keys = tuple(entries)
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write results.json and the fields for ParaView, each file whole or not at all."""
-        write_files(folder, self._files(), [self._mesh_path])
+    def write(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
+        """Write results.json, the fields for ParaView and, if asked, report.html; each file whole or not at all."""
+        self._write(folder, [self._structure.mesh.path], report)
 
     def _files(self) -> dict[str, Content]:
         return {**self._field_files(), "results.json": json_text(self.to_dict())}
 
-    def __str__(self) -> str:
+    def _pieces(self) -> Callable[[], Sequence[Piece]]:
+        return lambda: cast(VtuFile, self._field_files()["results.vtu"]).pieces()
+
+    def _pictures(self) -> "Pictures":
+        from timberfem.model.results.pictures import model_pictures
+
+        return model_pictures(self._structure, self)
+
+    def _report(self) -> "Report":
+        from timberfem.model.results.methods import mesh_statement, method_of
+        from timberfem.output.report import Report
+
+        mesh, summary = self._model.mesh, self._answer()
+        cells = ", ".join(f"{len(block)} {name}" for name, block in mesh.cells.items())
+        rows = [("mesh", f"{mesh.path.name + ': ' if mesh.path else ''}{len(mesh.points)} nodes; {cells}")]
+        inputs = [*rows, *(row for row in input_rows(self._model) if row[0] != "mesh")]
+        return Report(summary, inputs, self, mesh_statement(self), *method_of(self._model), len(summary))
+
+    def _answer(self) -> list[str]:
         size = " x ".join(f"{extent:.6g}" for extent in self.size if extent)
         head = f"Model of {size} mm, {self.unknowns} unknowns"
-        return "\n".join([head, *self._text(self), *section("Mesh", bullets(self.repairs)), *notes_text(self)])
+        return [head, *self._text(self), *section("Mesh", bullets(self.repairs))]
+
+    def _lines(self) -> list[str]:
+        return [*self._answer(), *notes_text(self)]

@@ -1,0 +1,5 @@
+METHOD = SOURCES = ()
+
+
+def pictures(detail, results, of_model):
+    return of_model

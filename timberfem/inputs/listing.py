@@ -1,0 +1,57 @@
+"""The values that were given, as rows for people to read."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from timberfem.inputs.definition import Input, quantity_of
+
+_LONGEST = 60  # entries of a list of numbers
+
+
+def input_rows(inputs: Input, described: bool = False, above: str = "") -> Iterator[tuple[str, ...]]:
+    """Name, value with its unit, and perhaps the meaning. A table in a list takes one row."""
+    for name, field in type(inputs).model_fields.items():
+        value = getattr(inputs, name)
+        if name not in inputs.model_fields_set or value is None:
+            continue
+        if isinstance(value, Input):
+            yield from input_rows(value, described, f"{above}{name}.")
+        elif isinstance(value, tuple | Mapping) and any(isinstance(item, Input) for _, item in _items(value)):
+            yield from ((f"{above}{name}{key}", _text(item)) for key, item in _items(value))
+        else:
+            yield above + name, _with_unit(inputs, name), *[field.description or ""] * described
+
+
+def _items(values: tuple[Any, ...] | Mapping[str, Any]) -> list[tuple[str, Any]]:
+    if isinstance(values, Mapping):
+        return [(f".{key}", item) for key, item in values.items()]
+    return [(f"[{number}]", item) for number, item in enumerate(values, 1)]
+
+
+def _with_unit(inputs: Input, name: str) -> str:
+    """Pairs such as slip and force have two units, which the meaning tells."""
+    value, quantity = getattr(inputs, name), quantity_of(type(inputs), name)
+    numbers = all(isinstance(item, int | float) for item in (value if isinstance(value, tuple) else [value]))
+    return f"{_text(value)} {quantity.unit if quantity and numbers else ''}".rstrip()
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Input):
+        given = value.given()
+        return "; ".join(
+            f"{name} = " + ("({})" if isinstance(getattr(value, name), Input) else "{}").format(_with_unit(value, name))
+            for name in given
+        )
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
+    if isinstance(value, tuple | list):
+        form, more = "({})" if any(isinstance(item, Input) for item in value) else "{}", len(value) - _LONGEST
+        return (
+            "["
+            + ", ".join(form.format(_text(item)) for item in value[:_LONGEST])
+            + f" and {more} more" * (more > 0)
+            + "]"
+        )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Pictures of results: what they show as plain data, and the code that draws it."""

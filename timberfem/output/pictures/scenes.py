@@ -1,0 +1,140 @@
+"""One field, ready for either way of drawing: its values and colour scale, the deformed shape, and the symbols."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from timberfem.arrays import Floats
+from timberfem.errors import InputError
+from timberfem.inputs.definition import suggestion
+from timberfem.output.pictures.content import Marks, Points, View
+from timberfem.output.pictures.surfaces import Surface, surface_of
+from timberfem.output.text import figure
+from timberfem.output.vtu import Piece
+
+# The first pattern that fits a field's name gives its unit, and the factor to it.
+_UNITS = (
+    (r"(.*_)?(sigma|tau)(_.*)?|(shear_|bond_)?stress.*|contact_(pressure|shear)|from_.*", "MPa", 1),
+    (r"displacement.*|slip|opening|contact_(slip|gap)", "mm", 1),
+    (r"[nq]_[xy]+|.*_flow|bond_force", "N/mm", 1),
+    (r"m_[xy]+", "kNm/m", 1e-3),
+    (r"[NV](_lateral)?|rod_force.*", "kN", 1e-3),
+    (r"[MT](_lateral)?", "kNm", 1e-6),
+    (r"rotation.*", "rad", 1),
+    (r"curvature", "1/mm", 1),
+    (r"moisture", "%", 1),
+    (r"warping", "mm²", 1),
+)
+_AXES = {3: ("x", "y", "z"), 6: ("xx", "yy", "zz", "xy", "yz", "xz")}
+MESH = "mesh"  # in place of a field: the undeformed model without colours
+_UNCLIPPED = 0.995  # the share of the area that the colour scale must cover
+_DEFORMATION = 0.04  # of the model's size
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    surface: Surface
+    drawn: Floats
+    points: Floats  # deformed
+    values: Floats
+    on_lines: bool  # whether the field belongs to beams, rods or joints rather than to the faces
+    limits: tuple[float, float] | None
+    clipped: bool  # whether values lie beyond them
+    title: str
+    remark: str
+    marks: Marks
+    window: tuple[float, float, float, float] | None
+
+    @property
+    def is_plane(self) -> bool:
+        return bool(max(np.ptp(self.drawn[:, 2]), np.ptp(self.points[:, 2])) <= 1e-9 * np.ptp(self.drawn))
+
+    @property
+    def colours(self) -> str:
+        return "RdBu_r" if self.limits and self.limits[0] == -self.limits[1] else "viridis"
+
+    def moved(self, rows: Points) -> tuple[Floats, Floats]:
+        """Where some marks lie on the deformed model, and their directions."""
+        table = np.array(rows)
+        nearest = KDTree(self.drawn).query(table[:, :3])[1]
+        return table[:, :3] + (self.points - self.drawn)[nearest], table[:, 3:]
+
+
+def fields_of(grid: Piece, case: str | None) -> dict[str, Floats]:
+    """The arrays of a case, and those of no case, by their plain names. Components go by names such as stress_xy."""
+    found: dict[str, Floats] = {MESH: np.zeros(len(grid.points))}
+    for name in sorted(grid.point_data, key=len):
+        plain, _, suffix = name.partition(" (")
+        if suffix in ("", f"{case})") and plain != "node_number":
+            values = found[plain] = grid.point_data[name]
+            if values.ndim == 2:
+                found |= {f"{plain}_{axis}": values[:, i] for i, axis in enumerate(_AXES[values.shape[1]])}
+    return {name: values for name, values in found.items() if values.shape[1:] != (6,)}
+
+
+def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several_cases: bool) -> Scene:
+    fields = fields_of(grid, view.case)
+    if view.field not in fields:
+        raise InputError(f"there is no field {view.field!r}; {suggestion(view.field, fields, 'fields')}")
+    unit, factor = next(((unit, factor) for form, unit, factor in _UNITS if re.fullmatch(form, view.field)), ("", 1))
+    values, surface = factor * fields[view.field].astype(float), surface_of(grid)
+    if view.field == MESH:
+        title = "The model" + f", with the loads of case {view.case}" * several_cases
+        ungoverned = marks.model_copy(update={"governing": {}})
+        return Scene(surface, grid.points, grid.points, values, False, None, False, title, "", ungoverned, view.window)
+    values = np.linalg.norm(values, axis=1) if values.ndim == 2 else values
+    on_lines = len(surface.lines) > 0 and not np.nan_to_num(values[surface.triangles]).any()
+    on_lines &= not len(surface.triangles) or bool(np.nan_to_num(values[surface.lines]).any())
+    cells = surface.lines if on_lines else surface.triangles
+    mode = re.match(r"mode_\d+", view.field)
+    motion = fields.get(mode[0] if mode else "displacement", 0 * grid.points)
+    if scale is None:
+        scale = _magnification(np.linalg.norm(motion, axis=1).max() / np.ptp(grid.points, axis=0).max())
+    shown = cells[_within(grid.points[cells].mean(axis=1), view.window)]
+    shown = shown if len(shown) else cells
+    low, high = (function(np.nan_to_num(values[shown], nan=np.nanmean(values))) for function in (np.min, np.max))
+    limits = _limits(low, high, np.abs(values[shown]).max(axis=1), None if on_lines else grid.points[shown])
+    remarks, clipped = [view.note] if view.note else [], bool(max(-low, high) > limits[1])
+    if not mode:
+        beyond = ", beyond the scale" * clipped
+        floor = 1e-9 * max(abs(low), abs(high))
+        remarks.append(f"from {figure(low * (abs(low) > floor), '', 3)} to {figure(high, unit, 3)}{beyond}")
+    if motion.any() and scale:
+        remarks.append("mode shape" if mode else f"displacements times {scale:g}")
+    title = view.field + f" [{unit}]" * bool(unit) + f", case {view.case}" * several_cases
+    points = grid.points + scale * motion
+    return Scene(
+        surface, grid.points, points, values, on_lines, limits, clipped, title, "; ".join(remarks), marks, view.window
+    )
+
+
+def _within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
+    low, high = (-np.inf, np.inf) if window is None else (window[::2], window[1::2])
+    return ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
+
+
+def _magnification(relative: float) -> float:
+    """1, 2 or 5 times a power of ten. What is visible as it is stays so, and round-off stays invisible."""
+    if not 1e-10 < relative < _DEFORMATION / 2:
+        return 1.0
+    decade = 10 ** np.floor(np.log10(_DEFORMATION / relative))
+    return float(max(step * decade for step in (1, 2, 5) if step * decade * relative <= _DEFORMATION * (1 + 1e-9)))
+
+
+def _limits(low: float, high: float, sizes: Floats, triangles: Floats | None) -> tuple[float, float]:
+    """Centred on zero if the sign changes. A peak on a tiny share of the area, as at a singular point, is cut off."""
+    reach = max(abs(low), abs(high))
+    if triangles is not None:
+        known = np.flatnonzero(np.isfinite(sizes))
+        order = known[np.argsort(sizes[known])]
+        sides = triangles[order, 1:] - triangles[order, :1]
+        areas = np.cumsum(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1))
+        usual = sizes[order][np.searchsorted(areas, _UNCLIPPED * areas[-1])] if len(order) else 0
+        reach = 1.25 * usual if 1e-6 * reach < usual < reach / 2 else reach
+    if reach == 0:
+        return -1.0, 1.0
+    if low < -1e-6 * reach:
+        return -reach, reach
+    return (low, reach) if reach / 4 < low < 0.999 * reach else (0.0, reach)
