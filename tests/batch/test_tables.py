@@ -94,6 +94,11 @@ def test_an_own_column_named_like_a_result_is_kept_under_another_name():
     assert [row[name] for name in ("area (given)", "area", "status (given)", "status")] == [8.5, 9, "built", "ok"]
 
 
+def test_the_end_of_a_name_is_a_unit_only_if_it_fits_the_input():
+    row = tf.batch.run(Square, [{"side_cm": 3, "side_min": 1}])[0]
+    assert (row["area"], row["side_min"]) == (900, 1)
+
+
 def test_pandas_goes_in_and_comes_out():
     frame = pandas.DataFrame({"name": ["a", "b"], "side [cm]": [1, 2], "perimeter": [40, math.nan]})
     out = tf.batch.run(Square, frame, results=["area", "perimeter"]).to_pandas()

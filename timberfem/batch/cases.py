@@ -55,12 +55,10 @@ class Given:
             return [self._with_unit(item) for item in value]
         if isinstance(value, int | float) and not isinstance(value, bool):
             return f"{value!r} {self.unit}"
+        if isinstance(value, str) and value.endswith(f" {self.unit}"):
+            return value
         if isinstance(value, str) and is_number(value):
-            return (
-                value
-                if value[-1] not in "0123456789." or re.search("[a-df-zA-DF-Z]", value)
-                else f"{value} {self.unit}"
-            )
+            return f"{value} {self.unit}" if re.fullmatch(r"[\d.,eE+-]+", value) else value
         if isinstance(value, Mapping) or re.search(r"\d", str(value)):  # such as 40/20/40, or a formula
             kinds = [quantity for quantity in units.QUANTITIES if measures(self.unit, quantity)]
             if not kinds or any(unit_factor(self.unit, quantity) != 1 for quantity in kinds):

@@ -11,7 +11,7 @@ from timberfem.details.catalogue import DETAILS
 from timberfem.details.detail import Detail
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Input, suggestion
-from timberfem.inputs.table_cells import name_and_unit
+from timberfem.inputs.table_cells import measures, name_and_unit
 from timberfem.inputs.text import read_toml
 
 
@@ -41,9 +41,12 @@ class Subject:
         for name, unit in dict.fromkeys([(header, ""), name_and_unit(header)]):  # material.f_m is not in metres
             if matching(words_of(name)[0], self.definition.model_fields) is not None:
                 try:
-                    return name, unit, self.target(name)
+                    target = self.target(name)
                 except InputError as error:
                     failure = failure if failure and unit.isdecimal() else error
+                    continue
+                is_word = unit and header[-1] not in "])" and not (target.quantity and measures(unit, target.quantity))
+                return name, unit, None if is_word else target  # depth_min is not a depth in minutes
         if failure is not None:
             raise InputError(f"column {header!r}: {failure}")
         return name, unit, None
