@@ -28,9 +28,10 @@ def notches(count):
         }
 
 
-def sections(count):
+def series(count):
+    """The cheapest of the closed forms, so that the batch's own costs show most."""
     for number in range(count):
-        yield {"width": 160, "core_diameter": 12, "spacing": 150 + 300 * number / count, "angle": 30 + number % 31}
+        yield {"series": number, "values": [20 + 5 * number / count, 22, 24, 25, 27]}
 
 
 def timed(detail, rows, jobs):
@@ -60,8 +61,8 @@ def workers(count):
 
 
 def rows(count):
-    print("reinforced-section, which is all closed forms")
-    (few, first), (many, second) = (timed("reinforced-section", sections(size), 2) for size in (count // 10, count))
+    print("Characteristic values of test series, by the closed forms of test-record")
+    (few, first), (many, second) = (timed("test-record", series(size), 2) for size in (count // 10, count))
     print(f"  {many / few:.2f} times as long; target {GROWTH}: {'met' if many <= GROWTH * few else 'MISSED'}")
     return None not in (first, second)
 
