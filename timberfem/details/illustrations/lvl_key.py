@@ -41,7 +41,8 @@ def pictures(detail: LvlKey, results: DetailResults, of_model: Pictures) -> Pict
     x, y = detail.embedment + 1.5 * detail.thickness, 1.5 * detail.thickness
     note = f"Around the key, at a slip of {detail.slip:g} mm; peaks depend on the mesh"
     views = {
-        field: View(field=field, case="main", window=(-x, x, -y, y), note=note) for field in ("plastic_strain", "stress_xy")
+        field: View(field=field, case="main", window=(-x, x, -y, y), note=note)
+        for field in ("plastic_strain", "stress_xy")
     }
     return of_model.model_copy(update={"charts": charts, "views": views, "sketches": sketches, "first": "curve"})
 
@@ -69,7 +70,8 @@ def _capacity(detail: LvlKey, formulas: Record) -> Chart:
 
 
 def _sketch(detail: LvlKey, results: DetailResults) -> Sketch:
-    sketch = Sketch(title=f"LVL key, bearing on {detail.bearing_thickness:g} mm of layers along the joint")
+    wide = f" {detail._width:g} mm wide" if detail.contact_model else ""
+    sketch = Sketch(title=f"LVL key{wide}, bearing on {detail.bearing_thickness:g} mm of layers along the joint")
     depth, face = detail.embedment, detail.thickness / 2
     width, length = detail._panel if detail.contact_model else (depth + 3 * face, 8 * face)
     top = length / 2
@@ -80,7 +82,6 @@ def _sketch(detail: LvlKey, results: DetailResults) -> Sketch:
     sketch.dimension((0, -face), (depth, -face), -0.6)
     sketch.dimension((depth, -face), (depth, face), -0.6)
     if detail.contact_model:
-        sketch.label((-depth / 2, face), f"key, {detail._width:g} wide", (0, 1.2))
         sketch.dimension((0, top), (width, top), 1)
         sketch.dimension((width, -top), (width, top), -1.5)
         sketch.spread([(-width, top), (0, top)], (0, -1), f"slip {detail.slip:g} mm: {results.force / 1e3:.3g} kN")

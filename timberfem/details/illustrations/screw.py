@@ -16,8 +16,8 @@ METHOD = (
     "yield moment, so tension lowers that moment. The members are rigid, and neither turn nor approach each other. "
     "They hold the screw by springs that yield, across it (embedment) and along it (withdrawal), and that keep their "
     "directions. The slip is imposed in steps and never reversed.",
-    "With large rotations the screw comes into tension. The force is then F = V + friction times H, where the wood bears "
-    "V and H pulls the members together. This rope effect rests on a thread that keeps its whole capacity and on a "
+    "With large rotations the screw comes into tension. The force F is then V plus friction times H: the wood bears "
+    "V, and H pulls the members together. This rope effect rests on a thread that keeps its whole capacity and on a "
     "screw that never breaks. The model is not calibrated against tests.",
     "Where the joint has formulas, they stand beside it on the same strengths. Johansen's yield model compares with "
     "the force without the rope effect. The rules of EN 1995-1-1 follow Gstettner (2019) and general practice, and "

@@ -50,7 +50,7 @@ def _curve(detail: ShearWall, results: DetailResults) -> Chart:
         curves.append(in_kilonewtons(results.curve, "force in the hold-down", "hold_down_force", "dashed"))
     drift = results.at_largest_drift.drift
     rigid = results.rocking_panel if detail.panels == 1 else results.rigid_panels.pins
-    label = "a rigid panel that rocks" if detail.panels == 1 else "rigid panels on pins"
+    label = "head force of a rigid panel" if detail.panels == 1 else "head force of rigid panels on pins"
     if detail.panels > 1 and not rigid.force:
         label += ", whose joints would have failed"
     curves.append(Curve(x=[drift], y=[math.copysign(rigid.force, drift) / 1e3], label=label, style="points"))
