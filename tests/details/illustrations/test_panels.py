@@ -44,6 +44,8 @@ def test_a_barrel_shows_its_loads_and_the_forces_between_its_ribs():
     (n_x,), (m_s,) = (pictures.charts[name].curves for name in ("arc_n_x", "arc_m_s"))
     assert (n_x.y[-1], np.interp(0, m_s.x, m_s.y)) == approx((roof.in_bay.edge_n_x, roof.in_bay.crown_m_s), rel=1e-4)
     assert pictures.views["utilisation_panel"].case == roof.checks.wall.combination
+    assert pictures.marks["design"].governing
+    assert not pictures.marks["characteristic"].governing
 
 
 def test_a_barrel_without_loads_shows_its_cold_bending():

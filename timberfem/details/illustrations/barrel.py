@@ -45,8 +45,12 @@ def pictures(detail: Barrel, results: DetailResults, of_model: Pictures) -> Pict
     views |= {field: View(field=field, case=case, note=note) for field in ("displacement", "n_x")}
     sketches = {"sketch": _section(detail), "side": _side(detail, results.rise)}
     charts = _round_the_arc(detail, results, case, note if detail._is_loaded else f"cold bending {note}")
+    marks = {  # a utilisation without partial factors would mislead
+        name: own if name.startswith("design") else own.model_copy(update={"governing": {}})
+        for name, own in of_model.marks.items()
+    }
     return of_model.model_copy(
-        update={"charts": charts, "views": views, "sketches": sketches, "first": next(iter(views))}
+        update={"charts": charts, "views": views, "sketches": sketches, "marks": marks, "first": next(iter(views))}
     )
 
 

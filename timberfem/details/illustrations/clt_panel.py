@@ -45,7 +45,13 @@ def pictures(detail: CltPanel, results: DetailResults, of_model: Pictures) -> Pi
         note = f"{strip}the largest of all layers"
         views["utilisation_panel"] = View(field="utilisation_panel", case=results.check.combination, note=note)
     sketches = {"sketch": _sketch(plate, results, faces[-1]), "layers": _layers(detail, faces)}
-    return of_model.model_copy(update={"charts": charts, "views": views, "sketches": sketches, "first": "deflection"})
+    marks = {  # a utilisation without partial factors would mislead
+        name: own if name.startswith("design") else own.model_copy(update={"governing": {}})
+        for name, own in of_model.marks.items()
+    }
+    return of_model.model_copy(
+        update={"charts": charts, "views": views, "sketches": sketches, "marks": marks, "first": "deflection"}
+    )
 
 
 def _deflection(plate: PanelModel, results: DetailResults, deflections: Floats) -> Chart:
