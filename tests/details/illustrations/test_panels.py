@@ -10,7 +10,7 @@ from timberfem import details
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROOF = {"radius": 3000, "half_angle": 30, "span": 9000, "layers": "20/20/20", "grillage_bars": 0, "tolerance": 0.2}
+ROOF = {"radius": 3000, "half_angle": 30, "span": 9000, "layers": "20/20/20", "grillage_bars": 0, "mesh_size": 1500}
 JOINT = {"slip": [0, 1, 2, 4, 12, 20], "force": [0, 2000, 3000, 3800, 5000, 3000]}
 
 
@@ -94,7 +94,7 @@ def test_a_positive_moment_opens_a_curved_beam(sign):
 @pytest.mark.parametrize(("climate", "last"), [(6, 6), ([[0, 12], [10, 18], [10, 8], [30, 10]], 9)])
 def test_the_charts_of_a_drying_beam_end_at_its_results(climate, last):
     beam, pictures = solved(
-        details.Drying, width=140, initial_moisture=12, equilibrium_moisture=climate, days=20, mesh_size=2
+        details.Drying, width=140, initial_moisture=12, equilibrium_moisture=climate, days=20, tolerance=0.2
     )
     history, stress = curves(pictures.charts["history"]), curves(pictures.charts["stress"])
     assert lengths(pictures.sketches["sketch"]) == [140]
