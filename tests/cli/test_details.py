@@ -34,7 +34,12 @@ def test_the_summary_says_what_was_assumed_and_not_checked(timberfem):
 
 def test_the_output_folder_holds_what_is_printed(timberfem):
     printed = timberfem(f"{NOTCH} --json -o new/out").json()
-    assert sorted(path.name for path in Path("new/out").iterdir()) == ["results.json", "results.vtu"]
+    assert {path.name for path in Path("new/out").iterdir()} == {
+        "pictures.json",
+        "report.html",
+        "results.json",
+        "results.vtu",
+    }
     assert json.loads(Path("new/out/results.json").read_text()).items() >= printed.items()
 
 

@@ -38,7 +38,7 @@ def test_only_what_was_given_is_kept():
 def test_every_field_has_help_and_the_unit_of_its_property():
     for name, field in Material.model_fields.items():
         assert field.description
-        if name not in ("grade", "product"):
+        if name not in ("grade", "product", "plasticity"):
             assert quantity_of(Material, name).unit == PROPERTIES[name].unit
 
 

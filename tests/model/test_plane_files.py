@@ -144,7 +144,7 @@ def test_export_does_not_overwrite_its_own_mesh(folder):
 def test_keys_of_the_result_files(tmp_path):
     results = rich_model().solve()
     fields = nodal_fields(results, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["results.json", "results.vtu"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["pictures.json", "results.json", "results.vtu"]
     record = json.loads((tmp_path / "results.json").read_text("utf-8"))
     assert record == results.to_dict()
     assert (record["format"], type(record["unknowns"]), type(record["warnings"])) == (1, int, list)

@@ -50,7 +50,7 @@ class PanelModel:
         return self._model(xs, ys)
 
     def _model(self, xs: Floats, ys: Floats) -> Model:
-        """From the cell boundaries of one quarter. The centre lines hold the panel in its plane, and take no force."""
+        """From the cell boundaries of one quarter."""
         mesh = mesh_grid(
             [xs, self.span - xs[::-1]],
             [ys, self.width - ys[::-1]],
@@ -58,13 +58,14 @@ class PanelModel:
             curves={
                 "ends": [((0, 0), (0, 2)), ((2, 0), (2, 2))],
                 "sides": [((0, 0), (2, 0)), ((0, 2), (2, 2))],
-                "midspan": [((1, 0), (1, 2))],
-                "axis": [((0, 1), (2, 1))],
+                "start": [((0, 0), (0, 2))],
             },
         )
-        held = {"ends": ["uy", "uz", "rx"], "sides": ["uy", "rx"], "midspan": ["ux"], "axis": ["uy"]}
+        held = {"ends": ["uy", "uz", "rx"], "sides": ["uy", "rx"]}
         if self.four_edges:
             held["sides"] = ["ux", "uz", "ry"] + ["rx"] * self.clamped
+        else:
+            held["start"] = ["ux"]
         held["ends"] += ["ry"] * self.clamped
         supports = [{"on": group} | dict.fromkeys(components, 0) for group, components in held.items()]
         probes = [{"name": "centre", "at": [self.span / 2, self.width / 2, 0]}]

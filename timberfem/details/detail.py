@@ -144,7 +144,9 @@ class DetailResults(Written):
                 "nothing of how well the model matches the real structure."
             )
         own, inputs = self._illustrations(), list(input_rows(self._detail, described=True))
-        return Report(self._detail._summary(self), inputs, self, mesh, own.METHOD, own.SOURCES)
+        return Report(
+            self._detail._summary(self), inputs, self, mesh, own.METHOD, own.SOURCES, getattr(own, "ANSWER", ())
+        )
 
     def _illustrations(self) -> Any:
         return import_module(f"timberfem.details.illustrations.{DETAILS[self._detail.command].module}")

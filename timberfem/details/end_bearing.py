@@ -118,7 +118,7 @@ class EndBearing(Fracturing):
             ("it lies", f"{results.crack_level:.4g} mm below the upper edge"),
             (
                 "bursting stress",
-                f"{figure(results.bursting_stress, 'MPa')} across the grain behind the bearing, under the given load",
+                f"{figure(results.bursting_stress, 'MPa')} across the grain on the bearing's axis, for the given load",
             ),
         ]
         return [

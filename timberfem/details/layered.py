@@ -85,7 +85,7 @@ class LayeredDetail(Detail):
         factors = {key: getattr(self, key) for key in ("shear_factor", "twist_factor")}
         if len(named) > 1:
             for key in sorted(factors.keys() - self.model_fields_set):
-                notes.assume(key, 1.0, "", "default: the boards' edges are glued and stay uncracked")
+                notes.assume(key, 1.0, "", "default: no loss at open edge joints or cracks")
         layers = [{"material": name, "thickness": layer.thickness, "angle": layer.angle} for name, layer in named]
         return Wall(
             layups.Layup([layups.Layer(constants[name], one.thickness, one.angle) for name, one in named], **factors),

@@ -300,7 +300,7 @@ class RestrainedShrinkage(Meshed, TimberDetail):
                 drying = self._drying(timber) * (1 - self.relaxation)
                 found = reinforcement.restrained_shrinkage(**body, drying=drying, shrinkage_90=self._shrinkage(timber))
         if spacing > self.depth / 2:
-            messages.append("the rods are not close, so the stress at a rod is well above this mean")
+            messages.append("the rods are not close, so the stress at a rod can be well above this mean")
         return {"sigma_90": found.sigma_90, "rod_force": found.rod_force / self.rows, "notes": messages}
 
     def _doubts(self, entries: dict[str, Any], panel: "Panel") -> Iterator[str]:

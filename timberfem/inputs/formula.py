@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator, field_validator
+from pydantic import Field, GetCoreSchemaHandler, PlainValidator, field_validator
+from pydantic_core import CoreSchema
 
 from timberfem.arrays import Floats, point_text
 from timberfem.errors import InputError
-from timberfem.inputs.definition import Input, suggestion
+from timberfem.inputs.definition import Input, Measured, suggestion
 from timberfem.inputs.units import Quantity
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
@@ -43,17 +44,21 @@ class Formula(Input):
         return text
 
 
-def varying(quantity: Quantity) -> PlainValidator:
-    """Marks a field as either a constant of some quantity or a formula."""
+class _MeasuredOrFormula(Measured):
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return PlainValidator(self._parse).__get_pydantic_core_schema__(source, handler)
 
-    def parse(value: Any) -> float | Formula:
+    def _parse(self, value: Any) -> float | Formula:
         if isinstance(value, dict | Formula):
             return Formula.model_validate(value)
         if isinstance(value, str) and re.search(r"\b([xyz]|pi)\b", value):
             raise ValueError(f'a value that varies is written {{ formula = "{value}" }}')
-        return quantity.parse(value)
+        return self.quantity.parse(value)
 
-    return PlainValidator(parse)
+
+def varying(quantity: Quantity) -> Measured:
+    """Marks a field as either a constant of some quantity or a formula."""
+    return _MeasuredOrFormula(quantity)
 
 
 Varying = Annotated[float | Formula, "a constant or a formula"]

@@ -10,7 +10,7 @@ _LONGEST = 60  # entries of a list of numbers
 
 def input_rows(inputs: Input, described: bool = False, above: str = "") -> Iterator[tuple[str, ...]]:
     """Name, value with its unit, and perhaps the meaning. A table in a list takes one row."""
-    for name, field in type(inputs).model_fields.items():
+    for name, field in sorted(type(inputs).model_fields.items(), key=lambda item: not item[1].is_required()):
         value = getattr(inputs, name)
         if name not in inputs.model_fields_set or value is None:
             continue

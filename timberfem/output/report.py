@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from itertools import groupby
+from itertools import chain, groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
 from timberfem.output.pictures.content import Picture, View
@@ -16,32 +16,37 @@ from timberfem.version import __version__
 if TYPE_CHECKING:
     from timberfem.output.pictures.album import Album
 
+_KINDS: dict[type, str] = {Bullet: "list", Heading: "heading"}
+
 
 @dataclass(frozen=True)
 class Report:
-    summary: Sequence[str]  # a title, then the answer; what follows under headings is set beside the pictures
+    summary: Sequence[str]  # its first line is the title
     inputs: Sequence[Sequence[str]]
     results: Mapping[str, Any]  # for what was assumed, the warnings, and what was not checked
     mesh: str  # what is known of the mesh error
     method: Sequence[str]  # paragraphs
     sources: Sequence[str]
-    answer_lines: int | None = None  # of the summary, if the answer does not end at its first heading
+    answer: tuple[str, ...] = ()  # how the headings of the sections that hold it begin; by default it is the first
 
 
 def report_html(report: Report, album: "Album") -> str:
     title, *lines = report.summary
-    headings = [number for number, line in enumerate(lines) if isinstance(line, Heading) and any(lines[:number])]
-    end = report.answer_lines or min(headings, default=len(lines))
+    starts = [0, *(number for number, line in enumerate(lines) if isinstance(line, Heading)), len(lines)]
+    lead, *sections = (lines[start:end] for start, end in pairwise(starts))
+    chosen = [own for own in sections if own[0].startswith(report.answer)]
+    if not chosen and not any(isinstance(line, TableRow) for line in lead):
+        chosen = sections[:1]
     pictures = album.pictures
-    drawings = list(pictures.sketches.values())
-    views = list(pictures.views.values())
-    model = [] if drawings or not views else [View(field=MESH, case=views[0].case)]
+    drawings: list[Picture] = [*pictures.sketches.values()]
+    drawings = drawings or [View(field=MESH, case=case) for case in list(pictures.marks)[:1]]
+    others: list[Picture] = [*pictures.charts.values(), *pictures.views.values()]
     return _template("report").render(
         title=title,
-        answer=_blocks(lines[:end]),
-        further=_blocks(lines[end:]),
-        drawings=[_image(album, picture) for picture in (*drawings, *model)],
-        pictures=[_image(album, picture) for picture in (*pictures.charts.values(), *views)],
+        answer=_blocks([*lead, *chain(*chosen)]),
+        further=_blocks([line for own in sections if own not in chosen for line in own]),
+        drawings=[_image(album, picture) for picture in drawings],
+        pictures=[_image(album, picture) for picture in others],
         assumed=assumed_rows(report.results),
         report=report,
         version=__version__,
@@ -58,7 +63,7 @@ def _blocks(lines: Sequence[str]) -> list[tuple[str, list[Any]]]:
     return [
         ("table", [row.cells for row in run])  # type: ignore[attr-defined]
         if kind is TableRow
-        else ({Bullet: "list", Heading: "heading"}.get(kind, "text"), list(_sentences(run)))
+        else (_KINDS.get(kind, "text"), list(_sentences(run)))
         for kind, run in groupby(lines, type)
     ]
 

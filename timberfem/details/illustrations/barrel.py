@@ -11,6 +11,7 @@ from timberfem.details.illustrations.bent_wall import draw_wall, on_circle
 from timberfem.inputs.notes import Notes
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch, View
 
+ANSWER = ("At midspan", "Whole roof", "Utilisation")
 METHOD = (
     "The whole roof is a linear elastic, layered shell with transverse shear strain, meshed with nine-node cells. "
     "Diaphragms and ribs are rigid in their own plane and let the section warp. Edge beams are Timoshenko beams that "

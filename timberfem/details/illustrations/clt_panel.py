@@ -9,6 +9,7 @@ from timberfem.details.detail import DetailResults
 from timberfem.inputs.notes import Notes
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch, View
 
+ANSWER = ("Largest values", "Finite elements", "Utilisation")
 METHOD = (
     "The panel is a linear elastic, layered plate with transverse shear strain. Its shear stiffness follows from the "
     "layers' shear stresses, so it includes rolling shear. A simple support holds the corners down, and nothing "

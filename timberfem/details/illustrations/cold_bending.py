@@ -8,6 +8,7 @@ from timberfem.details.detail import DetailResults
 from timberfem.details.illustrations.bent_wall import draw_wall, on_circle
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch
 
+ANSWER = ("Stress", "Least radius", "Checks")
 METHOD = (
     "All results are closed forms after Aondio (2014). Sections stay plane, and a panel that was glued flat bends as a "
     "whole. Stresses and holding forces are from the mean modulus. A strip between two pins is a linear arch without "

@@ -9,6 +9,7 @@ from timberfem.details.lvl_key_summary import RATED_SLIP
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch, View
 from timberfem.output.records import Record
 
+ANSWER = ("Schmidt", "Finite elements", "Contact model")
 METHOD = (
     "Design with the formulas of Schmidt (2018): eq. 4-10 for the mean capacity and eq. 4-14 for the characteristic "
     "one, before k_mod and partial factors. Both hold at about 12 mm of slip, and count the embedment up to two "

@@ -30,7 +30,7 @@ def pictures(detail: RestrainedShrinkage, results: DetailResults, of_model: Pict
     case = RELAXED if detail.relaxation and not detail.pull else "main"
     half, top = _shown(detail), 0.55 * detail.depth
     window = (-half, half, -top, top) if half < detail._length / 2 else None
-    view = View(field="sigma_90", case=case, window=window, note="not averaged")
+    view = View(field="sigma_90", case=case, window=window, note="not averaged", scale=0)
     charts = {"stress": _stress(detail, results, case), "rods": _forces(detail, results, case)} if detail.rods else {}
     views = {"sigma_90": view} if detail.rods else {"displacement": View(field="displacement", case="main")}
     update = {"charts": charts, "views": views, "sketches": {"sketch": _sketch(detail, results)}}

@@ -7,6 +7,7 @@ from timberfem.details.illustrations import glulam
 from timberfem.details.roof_beam import RoofBeam
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch, View
 
+ANSWER = ("At midspan", "Utilisation")
 METHOD = (
     "The beam is a linear elastic, orthotropic body in plane stress, whose grain follows the soffit. The reactions "
     "act as uniform shear on the end faces, one support slides freely, and no self-weight is added. A symmetric beam "

@@ -35,7 +35,7 @@ from timberfem.model.building.members import add_members
 from timberfem.model.building.rods import add_rod
 from timberfem.model.building.stability import check_stability
 from timberfem.model.building.strains import free_strains
-from timberfem.model.building.structure import Acting, Structure, blame
+from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.connections import Joint
 from timberfem.model.parts.cracks import Crack
 from timberfem.model.parts.members import Member
@@ -90,16 +90,17 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
 
     cases = {name: _actions(model, structure, constraints, restraints, name) for name in model._case_names}
     check_stability(structure, constraints)
+    acting = structure.acting
     combined = {case for factors in model.combinations.values() for case in factors}
     if combined and (unused := [name for name in cases if name not in combined]):
         notes.warn(f"no combination holds the load case {', '.join(map(repr, unused))}")
     for name, factors in model.combinations.items():
         cases[name] = reduce(add, (cases[case] * factor for case, factor in factors.items()))
-    structure.acting = Acting(
-        [(structure.equations[restraint.index], restraint.values) for restraint in restraints],
-        [bed.block.nodes for link in springs if link.first is None for bed in link.beds],
-        {name: actions.forces for name, actions in cases.items()},
-    )
+        if weights := [own * factors[case] for case, own in acting.weights.items() if case in factors]:
+            acting.weights[name] = reduce(add, weights)
+    acting.supports.extend((structure.equations[restraint.index], restraint.values) for restraint in restraints)
+    acting.beds.extend(bed.block.nodes for link in springs if link.first is None for bed in link.beds)
+    acting.forces.update((name, actions.forces) for name, actions in cases.items())
     return Problem(structure, constraints, restraints, cracks, ties, springs, cases, checks_of(model, notes))
 
 
@@ -215,7 +216,10 @@ def _actions(
                 if load.is_strain:
                     strains.append(free_strains(structure, load))
                 else:
+                    before = loading.forces.copy() if load.gravity else None
                     loading.add(load, label)
+                    if before is not None:
+                        structure.acting.weights[case] = structure.acting.weights.get(case, 0) + loading.forces - before
     forces = loading.forces.ravel()
     if not (forces.any() or imposed.any() or strains or case in model.analysis.load_cases):
         structure.notes.warn(f"nothing acts in the load case {case!r}")

@@ -62,6 +62,7 @@ class Acting:
     supports: list[tuple[Equations, Floats]] = field(default_factory=list)  # with their values
     beds: list[Ints] = field(default_factory=list)  # nodes on springs to the ground
     forces: dict[str, Floats] = field(default_factory=dict)  # on the slots, by case
+    weights: dict[str, Floats] = field(default_factory=dict)  # their part from gravity, [node, component]
 
 
 class Structure:

@@ -30,9 +30,13 @@ def marks_of(structure: Structure, name: str, case: Mapping[str, Any]) -> Marks:
     kinds = {kind: _thinned(np.concatenate(own), spacing) for kind, own in rows.items() if own}
     if name in acting.forces:
         nodal = acting.forces[name].reshape(-1, SLOTS)
-        least = 0.02 * spacing * np.abs(nodal[:, :RX]).sum()  # loads along beams leave small moments at their nodes
-        kinds["forces"] = _gathered(points, nodal[:, :RX], spacing, 0)
-        kinds["moments"] = _gathered(points, nodal[:, RX:], spacing, least * _ACROSS[structure.dimension] * 5)
+        total = np.abs(nodal[:, :RX]).sum()
+        if name in acting.weights:
+            kinds["weight"] = _gathered(points, acting.weights[name][:, :RX], np.inf, 0)
+            nodal = nodal - acting.weights[name]
+        kinds["forces"] = _gathered(points, nodal[:, :RX], spacing, 1e-9 * total)
+        least = 0.1 * structure.mesh.size * total * bool(structure.members)  # what loads along beams may leave
+        kinds["moments"] = _gathered(points, nodal[:, RX:], spacing, max(least, 1e-4 * spacing * total))
     return Marks.model_validate({**kinds, "governing": _governing(case)})
 
 

@@ -24,7 +24,7 @@ _ANALYSES = {
 
 def method_of(model: "Model") -> tuple[list[str], list[str]]:
     """Paragraphs and sources."""
-    kinds = sorted({section.type.replace("_", " ") for section in model.sections})  # type: ignore[attr-defined]
+    kinds = sorted({section.type.replace("_", " ") for section in model.sections})
     sentences = [f"Finite elements after Bathe (1996): {', '.join(kinds)}.", _ANALYSES[model.analysis.type]]
     sources = [_BATHE]
     if set(kinds) - {"beam", "bar"}:

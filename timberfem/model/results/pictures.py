@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
+from timberfem.model.building.laminates import LayeredPlane
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.shells import Shell
@@ -20,7 +21,7 @@ _ALONG_LINES = {"grain_stress": "stress [MPa]", "forces": "n and q [N/mm], m [Nm
 def model_pictures(structure: Structure, results: Mapping[str, Any]) -> Pictures:
     """Cases with the largest utilisation come first, and else the last ones, which are the combinations."""
     cases = results.get("cases") or {MAIN: Record({})}
-    ranked = sorted(list(cases)[::-1], key=lambda name: -_utilisation(cases[name])[0])
+    ranked = sorted(cases, key=lambda name: _utilisation(cases[name])[0])[::-1]
     charts, views = dict(_over_time(results)), {}
     if "moisture" in results:
         views["moisture"] = View(field="moisture", note=f"day {results['moisture']['time']:g}")
@@ -32,7 +33,7 @@ def model_pictures(structure: Structure, results: Mapping[str, Any]) -> Pictures
             note = f"buckling factor {mode.factor:.4g}"
             views[f"mode_{number}{suffix}"] = View(field=f"mode_{number}", case=name, note=note)
         fields = ["tau"] if "section" in results else _fields(structure, case)
-        views |= {field + suffix: View(field=field, case=name) for field in fields[: 2 if suffix else None]}
+        views |= {field + suffix: View(field=field, case=name) for field in fields[: 1 if suffix else None]}
         named = f", case {name}" * (len(cases) > 1)
         charts |= {key + suffix: chart for key, chart in _case_charts(case, named)}
     marks = {name: marks_of(structure, name, cases[name]) for name in ranked}
@@ -49,6 +50,8 @@ def _fields(structure: Structure, case: Mapping[str, Any]) -> list[str]:
     fields = [f"utilisation_{criterion}"] if (criterion := _utilisation(case)[1]) else []
     if any(isinstance(zone.section, Shell) for zone in structure.zones):
         return [*fields, "displacement", "m_x", "m_y", "n_x"]
+    if any(isinstance(zone.makeup, LayeredPlane) for zone in structure.zones):
+        return [*fields, "stress_xx", "stress_yy", "stress_xy"]
     if structure.zones:
         return [*fields, "sigma_90", "sigma_0", "tau"]
     return [*fields, *["M"] * any("M_max" in own for own in case.get("members", {}).values()), "N", "displacement"]

@@ -76,7 +76,7 @@ class Results(Written):
         cells = ", ".join(f"{len(block)} {name}" for name, block in mesh.cells.items())
         rows = [("mesh", f"{mesh.path.name + ': ' if mesh.path else ''}{len(mesh.points)} nodes; {cells}")]
         inputs = [*rows, *(row for row in input_rows(self._model) if row[0] != "mesh")]
-        return Report(summary, inputs, self, mesh_statement(self), *method_of(self._model), len(summary))
+        return Report(summary, inputs, self, mesh_statement(self), *method_of(self._model), answer=("",))
 
     def _answer(self) -> list[str]:
         size = " x ".join(f"{extent:.6g}" for extent in self.size if extent)

@@ -23,13 +23,15 @@ def draw_chart(figure: Figure, chart: Chart) -> None:
         x, y = np.array(curve.x, dtype=float), np.array(curve.y, dtype=float)
         (line,) = axes.plot(x, y, color=_COLOURS[number % len(_COLOURS)], **_STYLES[curve.style])  # type: ignore[arg-type]
         if len(x) > 300:
-            line.set(linewidth=line.get_linewidth() / 2, markersize=2)
+            line.set(linewidth=line.get_linewidth() * 0.75, markersize=2)
         entries.append((line, curve.label))
     for number, (label, level) in enumerate(chart.levels.items(), len(chart.curves)):
         entries.append((axes.axhline(level, color=_COLOURS[number % len(_COLOURS)], linestyle=":"), label))
     axes.set(title=textwrap.fill(chart.title, 70), xlabel=chart.x_label, ylabel=chart.y_label)
     if chart.log_x:
         axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     if entries := [(line, textwrap.fill(label, 28)) for line, label in entries if label]:

@@ -51,6 +51,7 @@ class View(_Data):
     case: str | None = None
     window: tuple[float, float, float, float] | None = None  # the least and largest x, then y, of a plane model
     note: str = ""
+    scale: float | None = None  # of the displacements
 
 
 class Shape(_Data):
@@ -122,6 +123,7 @@ class Marks(_Data):
     beds: Points = ()  # springs to the ground
     imposed: Points = ()
     forces: Points = ()
+    weight: Points = ()  # its resultant
     moments: Points = ()
     governing: dict[str, Points] = {}  # by what governs there
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
@@ -14,7 +14,7 @@ from matplotlib.tri import Triangulation
 from timberfem.arrays import Floats
 from timberfem.output.pictures.scenes import Scene
 
-SUPPORT, LOAD, IMPOSED, GOVERNING = "#1b7a3d", "#111111", "#7550a6", "#e6009e"
+SUPPORT, LOAD, WEIGHT, IMPOSED, GOVERNING = "#1b7a3d", "#111111", "#7d5a3c", "#7550a6", "#e6009e"
 TOWARDS_VIEWER = np.array([0.5, -0.72, 0.48])
 _MOST_EDGES = 12_000  # more would hide the colours
 
@@ -27,6 +27,7 @@ def draw_field(figure: Figure, scene: Scene) -> None:
     if scene.is_plane:
         before = scene.drawn[np.vstack([scene.surface.outline, scene.surface.lines])][..., :2]
         axes.add_collection(LineCollection(list(before), colors="0.7", linewidths=0.5, zorder=0))
+    figure.set_layout_engine("compressed")
     low, high = flat[:, :2].min(axis=0), flat[:, :2].max(axis=0)
     if scene.window is not None:
         inside = ((scene.drawn[:, :2] >= scene.window[::2]) & (scene.drawn[:, :2] <= scene.window[1::2])).all(axis=1)
@@ -44,16 +45,15 @@ def draw_field(figure: Figure, scene: Scene) -> None:
     else:
         axes.set_axis_off()
         _draw_axes(axes, camera, low, 0.06 * size)
-    figure.suptitle(textwrap.fill(scene.title, 90))
-    axes.set_title(textwrap.fill(scene.remark, 120), fontsize="small", color="0.3")
+    figure.suptitle("\n".join(textwrap.fill(text, 110) for text in (scene.title, scene.remark) if text), fontsize=9)
     figure.set_size_inches(
-        8, (1.9 if scene.limits else 1.3) + np.clip(7.1 * (high[1] - low[1]) / (high[0] - low[0]), 0.7, 4)
+        8, (1.75 if scene.limits else 1.1) + np.clip(7.1 * (high[1] - low[1]) / (high[0] - low[0]), 0.7, 4)
     )
     ends = "both" if scene.clipped else "neither"
     if scene.limits is not None:
         figure.colorbar(colours, ax=axes, location="bottom", shrink=0.6, aspect=45, pad=0.02, extend=ends)
     if axes.get_legend_handles_labels()[0]:
-        figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize="small")
+        figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize="small")
 
 
 def _camera() -> Floats:
@@ -71,23 +71,31 @@ def _draw_body(axes: Axes, scene: Scene, flat: Floats, colours: ScalarMappable) 
 
     if len(surface.triangles):
         triangles = surface.triangles[np.argsort(flat[surface.triangles, 2].sum(axis=1), kind="stable")]
-        mesh = Triangulation(xy[:, 0], xy[:, 1], triangles)
-        if scene.on_lines or scene.limits is None:
-            normals = np.cross(*(flat[triangles[:, corner]] - flat[triangles[:, 0]] for corner in (1, 2)))
-            shade = 0.5 - 0.38 * np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-            axes.tripcolor(mesh, facecolors=shade, cmap="Greys", vmin=0, vmax=1, rasterized=True)
-        elif scene.is_plane and np.isfinite(scene.values).all():  # shading would mix the colours, not the values
+        values = scene.values[triangles].mean(axis=1)
+        blank = ~np.isfinite(values) | (scene.on_lines or scene.limits is None)
+        sides = flat[triangles[:, 1:]] - flat[triangles[:, :1]]
+        normals = np.cross(sides[:, 0], sides[:, 1])
+        shade = 0.5 + 0.33 * np.abs(normals[:, 2:]) / np.maximum(np.linalg.norm(normals, axis=1)[:, None], 1e-300)
+        faces = np.where(blank[:, None], shade, colours.to_rgba(values)[:, :3])
+        flatly = blank | (not scene.is_plane)
+        polygons: Any = xy[triangles[flatly]]
+        axes.add_collection(PolyCollection(polygons, facecolors=faces[flatly], antialiased=False, rasterized=True))
+        if scene.limits is not None and not flatly.all():  # smooth shading would mix the colours, not the values
             levels, slack = np.linspace(*scene.limits, 42), 1e-9 * np.ptp(scene.limits)
-            values = scene.values.clip(scene.limits[0] + slack, scene.limits[1] - slack)
-            axes.tricontourf(mesh, values, levels, cmap=colours.cmap, norm=colours.norm)
-        else:
-            axes.tripcolor(mesh, scene.values, cmap=colours.cmap, norm=colours.norm, rasterized=True)
+            clipped = np.nan_to_num(scene.values).clip(scene.limits[0] + slack, scene.limits[1] - slack)
+            mesh = Triangulation(xy[:, 0], xy[:, 1], triangles[~flatly])
+            axes.tricontourf(mesh, clipped, levels, cmap=colours.cmap, norm=colours.norm)
         if scene.is_plane and len(surface.edges) < _MOST_EDGES:
             lines(surface.edges, colors="black", linewidths=0.15, alpha=0.15 if scene.limits else 0.6)
         lines(surface.outline, colors="0.15", linewidths=0.7 if scene.is_plane else 0.4)
     lines(surface.lines, colors="0.15", linewidths=5 if scene.on_lines else 1.3, capstyle="round")
     if scene.on_lines:
-        lines(surface.lines, colors=colours.to_rgba(scene.values[surface.lines].mean(axis=1)), linewidths=3.8)
+        shares = np.linspace([1, 0], [0, 1], 9)
+        points, along = shares @ xy[surface.lines], scene.values[surface.lines] @ (shares[1:] + shares[:-1]).T / 2
+        parts = list(np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2))
+        axes.add_collection(
+            LineCollection(parts, colors=colours.to_rgba(along.ravel()), linewidths=3.8, capstyle="round")
+        )
 
 
 def _draw_marks(axes: Axes, scene: Scene, camera: Floats, length: float) -> None:
@@ -111,7 +119,11 @@ def _draw_marks(axes: Axes, scene: Scene, camera: Floats, length: float) -> None
     ):
         if rows:
             symbols(scene.moved(rows)[0], label, marker, colour, 10 if marker == "o" else 5)
-    for rows, label, colour in ((marks.forces, "load", LOAD), (marks.imposed, "imposed motion", IMPOSED)):
+    for rows, label, colour in (
+        (marks.forces, "load", LOAD),
+        (marks.weight, "self-weight", WEIGHT),
+        (marks.imposed, "imposed motion", IMPOSED),
+    ):
         if rows:
             tips, ways = (vectors @ camera[:2].T for vectors in scene.moved(rows))
             style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1 / length, "width": 0.002}

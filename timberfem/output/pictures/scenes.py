@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from timberfem.arrays import Floats
@@ -30,6 +32,7 @@ _UNITS = (
 _AXES = {3: ("x", "y", "z"), 6: ("xx", "yy", "zz", "xy", "yz", "xz")}
 MESH = "mesh"  # in place of a field: the undeformed model without colours
 _UNCLIPPED = 0.995  # the share of the area that the colour scale must cover
+_ROUND_OFF = 1e-10  # of a stress or force, in the unit that is shown
 _DEFORMATION = 0.04  # of the model's size
 
 
@@ -88,21 +91,29 @@ def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several
     on_lines = len(surface.lines) > 0 and not np.nan_to_num(values[surface.triangles]).any()
     on_lines &= not len(surface.triangles) or bool(np.nan_to_num(values[surface.lines]).any())
     cells = surface.lines if on_lines else surface.triangles
+    if not (on_lines or view.field.startswith(("displacement", "mode_"))):
+        values = _blanked(values, surface)
+    values = np.where(np.abs(values) < _ROUND_OFF * (unit in ("MPa", "N/mm", "kN", "kNm", "kNm/m")), 0, values)
     mode = re.match(r"mode_\d+", view.field)
     motion = fields.get(mode[0] if mode else "displacement", 0 * grid.points)
-    if scale is None:
+    if (scale := view.scale if scale is None else scale) is None:
         scale = _magnification(np.linalg.norm(motion, axis=1).max() / np.ptp(grid.points, axis=0).max())
     shown = cells[_within(grid.points[cells].mean(axis=1), view.window)]
     shown = shown if len(shown) else cells
-    low, high = (function(np.nan_to_num(values[shown], nan=np.nanmean(values))) for function in (np.min, np.max))
+    known = values[shown][np.isfinite(values[shown])]
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
     limits = _limits(low, high, np.abs(values[shown]).max(axis=1), None if on_lines else grid.points[shown])
     remarks, clipped = [view.note] if view.note else [], bool(max(-low, high) > limits[1])
     if not mode:
         beyond = ", beyond the scale" * clipped
-        floor = 1e-9 * max(abs(low), abs(high))
-        remarks.append(f"from {figure(low * (abs(low) > floor), '', 3)} to {figure(high, unit, 3)}{beyond}")
+        floor = 1e-6 * max(abs(low), abs(high))
+        remarks.append(
+            f"from {figure(low * (abs(low) > floor), '', 3)} to {figure(high * (abs(high) > floor), unit, 3)}{beyond}"
+        )
     if motion.any() and scale:
         remarks.append("mode shape" if mode else f"displacements times {scale:g}")
+    if np.isnan(values[cells]).any():
+        remarks.append("grey parts have no such value")
     title = view.field + f" [{unit}]" * bool(unit) + f", case {view.case}" * several_cases
     points = grid.points + scale * motion
     return Scene(
@@ -110,9 +121,17 @@ def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several
     )
 
 
+def _blanked(values: Floats, surface: Surface) -> Floats:
+    """A section that lacks a field, as steel lacks a utilisation, holds zeros. Those must not pass for results."""
+    links = sparse.coo_array((np.ones(len(surface.edges)), surface.edges.T), shape=(len(values),) * 2)
+    parts = csgraph.connected_components(links, directed=False)[1]
+    has_field = np.bincount(parts, np.nan_to_num(values) != 0) > 0
+    return np.where(has_field[parts], values, np.nan) if has_field[parts[surface.triangles]].any() else values
+
+
 def _within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
     low, high = (-np.inf, np.inf) if window is None else (window[::2], window[1::2])
-    return ((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1)
+    return np.asarray(((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1))
 
 
 def _magnification(relative: float) -> float:

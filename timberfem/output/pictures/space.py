@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.errors import SolutionError
-from timberfem.output.pictures.fields import GOVERNING, IMPOSED, LOAD, SUPPORT, TOWARDS_VIEWER
+from timberfem.output.pictures.fields import GOVERNING, IMPOSED, LOAD, SUPPORT, TOWARDS_VIEWER, WEIGHT
 from timberfem.output.pictures.scenes import Scene
 from timberfem.output.pictures.screens import can_render, has_screen
 
@@ -40,6 +40,7 @@ def space_plotter(scene: Scene, off_screen: bool) -> Any:
     for rows, colour, glyph in (
         (marks.supports, SUPPORT, pyvista.Cone(center=(-0.25, 0, 0), height=0.5, radius=0.15)),
         (marks.forces, LOAD, pyvista.Arrow(start=(-1, 0, 0), shaft_radius=0.02, tip_radius=0.07)),
+        (marks.weight, WEIGHT, pyvista.Arrow(start=(-1, 0, 0))),
         (marks.imposed, IMPOSED, pyvista.Arrow(start=(-1, 0, 0))),
         (marks.moments, LOAD, pyvista.ParametricTorus(0.4, 0.04).rotate_y(90)),
     ):
@@ -47,7 +48,7 @@ def space_plotter(scene: Scene, off_screen: bool) -> Any:
             points, directions = scene.moved(rows)
             cloud = pyvista.PolyData(points)
             cloud["direction"] = directions
-            plotter.add_mesh(cloud.glyph("direction", scale=False, factor=0.05 * size, geom=glyph), color=colour)
+            plotter.add_mesh(cloud.glyph(orient="direction", scale=False, factor=0.05 * size, geom=glyph), color=colour)
     for rows in (marks.clamps, marks.beds):
         if rows:
             plotter.add_points(scene.moved(rows)[0], color=SUPPORT, point_size=7)

@@ -28,8 +28,9 @@ class Surface:
 def surface_of(grid: Piece) -> Surface:
     faces: dict[str, list[Ints]] = {}
     sides: dict[str, list[Ints]] = {}
-    pairs = [np.empty((0, 2), dtype=np.int64)]
-    lines, edges, triangles = list(pairs), list(pairs), [np.empty((0, 3), dtype=np.int64)]
+    pairs: list[Ints] = [np.empty((0, 2), dtype=np.int64)]
+    triangles: list[Ints] = [np.empty((0, 3), dtype=np.int64)]
+    lines, edges = list(pairs), list(pairs)
     for name, cells in grid.cells:
         kind = CELL_TYPES[name]
         if kind.dimension == 1:
