@@ -149,3 +149,10 @@ def test_damaged_files_give_only_our_errors(read, tmp_path):
             with contextlib.suppress(InputError):
                 read_whole += bool(record(read(bytes(damaged))))
     assert read_whole > 50
+
+
+@pytest.mark.parametrize("separator", ["\t", ";", " | "])
+def test_a_number_in_a_name_does_not_split_it(tmp_path, separator):
+    path = tmp_path / "cases.txt"
+    path.write_text("name,width,depth\nBeam 12,160,600\nBeam 13,140,560\n".replace(",", separator))
+    assert [list(row.cells) for row in read_table(path).rows] == [["Beam 12", "160", "600"], ["Beam 13", "140", "560"]]

@@ -115,6 +115,11 @@ def _separator(text: str) -> str:
                 digits[separator] += sum(character.isdigit() for character in "".join(numbers))
                 if separator != " ":
                     split_rows[separator] += 1
+    for separator in "\t;|":  # a number in a name, as in "Beam 2", does not make spaces the separator
+        if digits[separator] and 2 * split_rows[separator] > sample.count("\n"):
+            words = (cell.split() for _, cells in _split(sample, separator) for cell in cells)
+            if not any(len(own) > 1 and all(map(is_number, own)) for own in words):
+                digits[" "] = 0
     scores = digits if any(digits.values()) else split_rows
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 

@@ -9,6 +9,7 @@ from timberfem.details.hole import Hole
 from timberfem.details.illustrations import splitting
 from timberfem.output.pictures.content import Chart, Curve, Pictures, Sketch
 
+ANSWER = ("Finite elements", "DIN 1052")
 METHOD: tuple[str, ...] = (
     "A cantilever in plane stress stands for the hole in any beam, as Vogl (2023) proposes for notches. The timber is "
     "linear elastic and orthotropic. The model reaches at least two depths to each side, and a rigid end loads it so "

@@ -9,6 +9,7 @@ from timberfem.details.notch import Notch
 from timberfem.details.notch_surface import NotchResults
 from timberfem.output.pictures.content import Pictures, Sketch
 
+ANSWER = ("Finite elements", "EN 1995")
 METHOD: tuple[str, ...] = (
     "A short cantilever in plane stress stands for the notch in any beam (Vogl 2023). The timber is linear elastic "
     "and orthotropic. A rigid end loads the net part so that the given section forces act at the corner, and the full "

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -78,7 +79,7 @@ def fields_of(grid: Piece, case: str | None) -> dict[str, Floats]:
 
 
 def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several_cases: bool) -> Scene:
-    fields = fields_of(grid, view.case)
+    fields, marks = fields_of(grid, view.case), _marks_within(marks, view.window)
     if view.field not in fields:
         raise InputError(f"there is no field {view.field!r}; {suggestion(view.field, fields, 'fields')}")
     unit, factor = next(((unit, factor) for form, unit, factor in _UNITS if re.fullmatch(form, view.field)), ("", 1))
@@ -132,6 +133,12 @@ def _blanked(values: Floats, surface: Surface) -> Floats:
 def _within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
     low, high = (-np.inf, np.inf) if window is None else (window[::2], window[1::2])
     return np.asarray(((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1))
+
+
+def _marks_within(marks: Marks, window: tuple[float, float, float, float] | None) -> Marks:
+    kinds = {kind: rows for kind, rows in marks if kind != "governing" and rows}
+    inside = {kind: tuple(compress(rows, _within(np.array(rows), window))) for kind, rows in kinds.items()}
+    return marks.model_copy(update=inside)
 
 
 def _magnification(relative: float) -> float:

@@ -58,4 +58,5 @@ def space_plotter(scene: Scene, off_screen: bool) -> Any:
     plotter.add_text(f"{scene.title}\n{scene.remark}".replace("$", r"\$"), font_size=11, color="black")
     plotter.add_axes(color="black")
     plotter.view_vector(TOWARDS_VIEWER, viewup=(0, 0, 1))
+    plotter.camera.zoom(1.2)
     return plotter
