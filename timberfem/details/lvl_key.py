@@ -11,7 +11,7 @@ from timberfem.design import lvl_keys
 from timberfem.design.arguments import range_messages
 from timberfem.details.detail import Detail, DetailResults
 from timberfem.details.lvl_key_summary import RATED_SLIP, formula_limits, misses, summary
-from timberfem.inputs.definition import Force, Input, Length, Number, PositiveStress, Size, Stress, quantity_of
+from timberfem.inputs.definition import Force, Input, Length, Number, PositiveStress, Size, Stress, listed, quantity_of
 from timberfem.inputs.notes import Notes
 from timberfem.materials.material import Material
 from timberfem.materials.plasticity_input import Plasticity
@@ -38,10 +38,6 @@ class KeyTest(Input):
     bearing_thickness: Size | None = None
 
 
-def _listed(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray) else value if isinstance(value, list | tuple) else [value]
-
-
 def _tests(value: Any) -> Any:
     """A plain force stands for a test at the detail's own sizes."""
     return value and [item if isinstance(item, dict | Input) else {"force": item} for item in value]
@@ -65,14 +61,14 @@ class LvlKey(Detail):
     embedment: Size = Field(description="Its depth in each panel.")
     bearing_thickness: Annotated[Length, Field(ge=5)] = Field(description="The sum of the layers along the joint.")
     spacing: Size | None = Field(None, description="The least from a key's axis to the next, or to the loaded end.")
-    play: Annotated[tuple[Annotated[Length, Field(ge=0)], ...], BeforeValidator(_listed), Field(max_length=1000)] = (
+    play: Annotated[tuple[Annotated[Length, Field(ge=0)], ...], BeforeValidator(listed), Field(max_length=1000)] = (
         Field((), description="Asks for a group: for each of its keys, the slip before it bears.")
     )
     f_c90_mean: _Strength = Field(21.1, description="Of the LVL: the mean stress of a 40 mm block squeezed by 5 mm.")
     f_c90_k: _Strength = Field(10.0, description="Its characteristic strength across the grain after EN 408.")
     k_mean: _Factor = Field(1.45, description="The fitted factor of the mean model.")
     k_con: _Factor = Field(2.75, description="That of the characteristic model.")
-    tests: Annotated[tuple[KeyTest, ...], BeforeValidator(_tests), BeforeValidator(_listed)] = Field(
+    tests: Annotated[tuple[KeyTest, ...], BeforeValidator(_tests), BeforeValidator(listed)] = Field(
         (), description="To calibrate k_con: forces, or tables of force, thickness, embedment and bearing_thickness."
     )
 

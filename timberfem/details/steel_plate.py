@@ -14,7 +14,17 @@ from timberfem.details.detail import DetailResults, Meshed
 from timberfem.details.steel_plate_summary import misses, summary
 from timberfem.errors import InputError
 from timberfem.inputs import units
-from timberfem.inputs.definition import Fraction, Input, Length, Measured, Number, PositiveStress, Size, quantity_of
+from timberfem.inputs.definition import (
+    Fraction,
+    Input,
+    Length,
+    Measured,
+    Number,
+    PositiveStress,
+    Size,
+    listed,
+    quantity_of,
+)
 from timberfem.inputs.notes import Notes
 from timberfem.materials.plasticity_input import Plasticity
 from timberfem.output.records import Record
@@ -29,10 +39,6 @@ _THESIS = "Schmidt 2018, ch. 5"
 _Distance = Annotated[Length, Field(ge=0)]
 _Friction = Annotated[Number, Field(ge=0, le=1)]
 _Scatter = Annotated[Fraction, Field(ge=0, le=0.3)]
-
-
-def _listed(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray) else value if isinstance(value, list | tuple) else [value]
 
 
 class Steel(Input):
@@ -74,7 +80,7 @@ class SteelPlate(Meshed):
     width: Size = Field(description="Of the plate, across the panels' thickness.")
     embedment: Size = Field(description="Its depth in each panel.")
     gap: _Distance = Field(description="Its free length between the panels.")
-    slip: Annotated[tuple[Length, ...], BeforeValidator(_listed), Field(min_length=1)] = Field(
+    slip: Annotated[tuple[Length, ...], BeforeValidator(listed), Field(min_length=1)] = Field(
         description="Along the joint: a value, or the list of turning points."
     )
     bearing_thickness: Size = Field(description="The sum of the layers that run along the joint.")

@@ -19,21 +19,14 @@ from timberfem.details.record_reading import Layout, Specimen, specimens_in
 from timberfem.details.record_summary import RESULTS, summary
 from timberfem.errors import InputError
 from timberfem.inputs import units
-from timberfem.inputs.definition import Force, Length, Measured, Number, Size, suggestion
+from timberfem.inputs.definition import Force, Length, Measured, Number, Size, listed, suggestion
 from timberfem.inputs.notes import Notes
 from timberfem.inputs.table_cells import measures, unit_factor
 from timberfem.inputs.tables import read_table
 from timberfem.output.records import Record
 
-
-def _listed(value: Any) -> Any:
-    items = value.tolist() if hasattr(value, "tolist") else value
-    items = items if isinstance(items, list | tuple) else [items]
-    return [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
-
-
 _Item = TypeVar("_Item")
-_Several = Annotated[tuple[_Item, ...], BeforeValidator(_listed), Field(min_length=1)]
+_Several = Annotated[tuple[_Item, ...], BeforeValidator(listed), Field(min_length=1)]
 _Mass = Annotated[float, Measured(units.MASS), Field(gt=0)]
 _Density = Annotated[float, Measured(units.DENSITY), Field(ge=100, le=1500)]
 _EACH = ("thickness", "diameter", "estimated_load", "density", "moisture", "wet_mass", "dry_mass", "volume")
@@ -98,7 +91,7 @@ class TestRecord(Detail):
     def parse(cls, values: Any, source: str = "") -> Self:
         """The paths in a TOML file count from that file's folder."""
         if source and os.path.isfile(source) and isinstance(values, Mapping) and "file" in values:  # noqa: PTH113
-            folder, names = Path(source).parent, _listed(values["file"])
+            folder, names = Path(source).parent, listed(values["file"])
             paths = [str(folder / name.replace("\\", "/")) if isinstance(name, str) else name for name in names]
             values = {**values, "file": paths}
         return super().parse(values, source)

@@ -1,6 +1,7 @@
 """The base of all input definitions. A Python argument, TOML key and flag all come from one field of an `Input`."""
 
 import difflib
+import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
 
@@ -89,6 +90,13 @@ class Input(_Base):
         except ValidationError as error:
             lines = [_with_suggestion(line, cls.model_fields) for line in error.errors()]
             raise ValidationError.from_exception_data(cls.__name__, lines) from None
+
+
+def listed(value: Any) -> Any:
+    """For a field that takes one value or several: an array or a single value as a list, and paths as text."""
+    items = value.tolist() if hasattr(value, "tolist") else value
+    items = items if isinstance(items, list | tuple) else [items]
+    return [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
 
 
 def quantity_of(definition: type[Input], name: str) -> units.Quantity | None:
