@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Bools, Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints, unit
 from timberfem.errors import MeshError
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
 from timberfem.meshes.geometry import Patch, integration_points
@@ -85,7 +85,7 @@ def directors(points: Floats, cells: Mapping[str, Ints]) -> dict[str, Floats]:
         weights[places] += 1e-9 * weights[places].max(axis=1, keepdims=True)
         angles[places] = np.arctan2(spanned, _dot(ahead, behind))
         chords.append(fan[places[:, np.column_stack(np.triu_indices(places.shape[1], 1))]].reshape(-1, 2))
-    normals = _unit(np.column_stack([np.bincount(fan, weights * values) for values in sides.normals.T]))
+    normals = unit(np.column_stack([np.bincount(fan, weights * values) for values in sides.normals.T]))
     positions = np.empty_like(normals)
     positions[fan] = points[sides.nodes]
     trust = 0.2 * np.minimum(np.bincount(fan, angles) / (2 * np.pi), 1) ** 8 + 1e-8 + 10 * np.bincount(fan, rigid)
@@ -98,7 +98,7 @@ def cell_normals(corners: Floats, cell_type: CellType, local: Floats) -> Floats:
     tangents = np.tensordot(corners, cell_type.derivatives(np.vstack([local, cell_type.centre])), (1, 2))
     normals = np.cross(tangents[..., 0], tangents[..., 1], axis=1).swapaxes(1, 2)
     regular = _dot(normals[:, :-1], normals[:, -1:]) > 1e-3 * _dot(normals[:, -1:], normals[:, -1:])
-    return _unit(np.where(regular[..., None], normals[:, :-1], normals[:, -1:]))
+    return unit(np.where(regular[..., None], normals[:, :-1], normals[:, -1:]))
 
 
 class _Sides:
@@ -162,7 +162,7 @@ def _fitted(normals: Floats, positions: Floats, chords: Ints, trust: Floats) -> 
     keys = np.unique(chords.min(axis=1) * len(normals) + chords.max(axis=1))
     chords = np.column_stack(np.divmod(keys, len(normals)))
     along: Floats = positions[chords[:, 1]] - positions[chords[:, 0]]
-    chords, along = chords[along.any(axis=1)], _unit(along[along.any(axis=1)])[:, None]
+    chords, along = chords[along.any(axis=1)], unit(along[along.any(axis=1)])[:, None]
     slopes = _dot(normals[chords], along)
     if np.abs(slopes.sum(axis=1)).max(initial=0) < 1e-12:
         return normals
@@ -174,12 +174,8 @@ def _fitted(normals: Floats, positions: Floats, chords: Ints, trust: Floats) -> 
     )
     matrix = rates.T.tocsr() @ rates + sparse.diags_array(np.repeat(trust, 3))
     tilts = cg(matrix, -rates.T @ slopes.sum(axis=1), rtol=1e-8, atol=1e-12, maxiter=500)[0]
-    return _unit(normals + tilts.reshape(-1, 3))
+    return unit(normals + tilts.reshape(-1, 3))
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("...i,...i->...", a, b)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.sqrt(_dot(vectors, vectors))[..., None]

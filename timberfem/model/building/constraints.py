@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Floats, Ints, unit
 from timberfem.elements.block import COMPONENTS, RX, RZ, slots_of
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.formula import values_at
 from timberfem.meshes.selection import Selection
 from timberfem.meshes.topology import Topology
-from timberfem.model.building.directions import own_axes, spatial, triads, unit
+from timberfem.model.building.directions import own_axes, spatial, triads
 from timberfem.model.building.equations import Terms, along, equations
 from timberfem.model.building.structure import RigidBody, Structure
 from timberfem.model.parts.supports import Rigid, Support

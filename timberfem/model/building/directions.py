@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from timberfem.arrays import Floats, point_text
+from timberfem.arrays import Floats, point_text, unit
 from timberfem.elements.grain import Grain, GrainAlong, GrainAround, StraightGrain
 from timberfem.errors import InputError
 from timberfem.meshes.geometry import Patch
@@ -82,10 +82,6 @@ def own_axes(
 def spatial(vector: Sequence[float] | Floats) -> Floats:
     """Two or three numbers as three."""
     return np.array([*vector, 0.0][:3])
-
-
-def unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def _checked(vectors: Floats, positions: Floats, fault: str, least: float = 1e-9) -> Floats:

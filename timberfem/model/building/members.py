@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timberfem.arrays import Bools, Floats, Ints, point_text
+from timberfem.arrays import Bools, Floats, Ints, point_text, unit
 from timberfem.elements.bar import BarBlock
 from timberfem.elements.beam import SECTION_FORCES, BeamBlock
 from timberfem.elements.block import slots_of
@@ -16,7 +16,7 @@ from timberfem.materials.constants import Constants
 from timberfem.materials.fibres import Fibres, FibreSection
 from timberfem.materials.laws import Elastic
 from timberfem.meshes.geometry import Patch, right_of
-from timberfem.model.building.directions import spatial, triads, unit
+from timberfem.model.building.directions import spatial, triads
 from timberfem.model.building.equations import Terms, along, equations
 from timberfem.model.building.profiles import Profile
 from timberfem.model.building.structure import Structure, blame

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from timberfem.arrays import Bools, Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints, unit
 from timberfem.elements.shell.block import ShellBlock
 from timberfem.elements.shell.surface import ShellGrain, axes_at
 from timberfem.errors import MeshError
@@ -18,7 +18,7 @@ from timberfem.meshes.topology import components
 from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.continua import TURN, layup_of, warn_of_turns
 from timberfem.model.building.creases import Acting, creases_of, sides_of
-from timberfem.model.building.directions import unit, vector_field
+from timberfem.model.building.directions import vector_field
 from timberfem.model.building.laminates import GivenShell, LayeredShell
 from timberfem.model.building.sections import assign_cells, by_type, section_name, zone_cells
 from timberfem.model.building.structure import Structure, blame

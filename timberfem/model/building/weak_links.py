@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Floats, Ints, unit
 from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import SLOTS, slots_of
 from timberfem.fem.constraints import Constraints
 from timberfem.meshes.tracing import shape_weights
-from timberfem.model.building.directions import unit
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.shells import Shell
 

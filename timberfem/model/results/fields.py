@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
-from timberfem.model.building.directions import unit
+from timberfem.arrays import Floats, Ints, unit
 from timberfem.model.building.joints import Joined
 from timberfem.model.building.makeups import flattened
 from timberfem.model.building.members import Members

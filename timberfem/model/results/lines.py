@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.arrays import Floats, point_text
+from timberfem.arrays import Floats, point_text, unit
 from timberfem.elements.beam import BeamBlock
 from timberfem.errors import InputError
 from timberfem.meshes.geometry import right_of
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.meshes.tracing import trace
-from timberfem.model.building.directions import unit
 from timberfem.model.building.makeups import flattened
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.zones import Zone

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from timberfem.arrays import Floats
-from timberfem.output.pictures.scenes import Scene
+from timberfem.output.pictures.scenes import Scene, within
 
 SUPPORT, LOAD, WEIGHT, IMPOSED, GOVERNING = "#1b7a3d", "#111111", "#7d5a3c", "#7550a6", "#e6009e"
 TOWARDS_VIEWER = np.array([0.5, -0.72, 0.48])
@@ -28,11 +28,9 @@ def draw_field(figure: Figure, scene: Scene) -> None:
         before = scene.drawn[np.vstack([scene.surface.outline, scene.surface.lines])][..., :2]
         axes.add_collection(LineCollection(list(before), colors="0.7", linewidths=0.5, zorder=0))
     figure.set_layout_engine("compressed")
-    low, high = flat[:, :2].min(axis=0), flat[:, :2].max(axis=0)
-    if scene.window is not None:
-        inside = ((scene.drawn[:, :2] >= scene.window[::2]) & (scene.drawn[:, :2] <= scene.window[1::2])).all(axis=1)
-        if inside.any():
-            low, high = flat[inside, :2].min(axis=0), flat[inside, :2].max(axis=0)
+    inside = within(scene.drawn, scene.window)
+    shown = flat[inside, :2] if inside.any() else flat[:, :2]
+    low, high = shown.min(axis=0), shown.max(axis=0)
     size = max(high[0] - low[0], 1.6 * (high[1] - low[1]))
     _draw_marks(axes, scene, camera, 0.04 * size)
     if scene.window is None:

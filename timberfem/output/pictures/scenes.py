@@ -99,7 +99,7 @@ def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several
     motion = fields.get(mode[0] if mode else "displacement", 0 * grid.points)
     if (scale := view.scale if scale is None else scale) is None:
         scale = _magnification(np.linalg.norm(motion, axis=1).max() / np.ptp(grid.points, axis=0).max())
-    shown = cells[_within(grid.points[cells].mean(axis=1), view.window)]
+    shown = cells[within(grid.points[cells].mean(axis=1), view.window)]
     shown = shown if len(shown) else cells
     known = values[shown][np.isfinite(values[shown])]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
@@ -130,14 +130,14 @@ def _blanked(values: Floats, surface: Surface) -> Floats:
     return np.where(has_field[parts], values, np.nan) if has_field[parts[surface.triangles]].any() else values
 
 
-def _within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
+def within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
     low, high = (-np.inf, np.inf) if window is None else (window[::2], window[1::2])
     return np.asarray(((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1))
 
 
 def _marks_within(marks: Marks, window: tuple[float, float, float, float] | None) -> Marks:
     kinds = {kind: rows for kind, rows in marks if kind != "governing" and rows}
-    inside = {kind: tuple(compress(rows, _within(np.array(rows), window))) for kind, rows in kinds.items()}
+    inside = {kind: tuple(compress(rows, within(np.array(rows), window))) for kind, rows in kinds.items()}
     return marks.model_copy(update=inside)
 
 
