@@ -48,3 +48,12 @@ def test_an_input_is_not_overwritten_under_another_spelling(tmp_path):
 def test_json_refuses_a_number_that_is_not_finite(value):
     with pytest.raises(SolutionError, match=r"probes\.tip\.u is not a finite number"):
         json_text({"probes": {"tip": {"u": [0.0, value]}}})
+
+
+def test_an_outdated_file_goes_unless_it_is_an_input(tmp_path):
+    (old := tmp_path / "old").write_text("mine")
+    with pytest.raises(InputError, match="overwrite the input"):
+        write_files(tmp_path, {"one": "new"}, [old], outdated=["old"])
+    assert contents(tmp_path) == {"old": "mine"}
+    write_files(tmp_path, {"one": "new"}, outdated=["old", "absent"])
+    assert contents(tmp_path) == {"one": "new"}

@@ -43,14 +43,21 @@ def check_folder(folder: Path | None) -> None:
 
 
 def write_files(
-    folder: str | os.PathLike[str], files: Mapping[str, Content], inputs: Iterable[Path | None] = ()
+    folder: str | os.PathLike[str],
+    files: Mapping[str, Content],
+    inputs: Iterable[Path | None] = (),
+    outdated: Iterable[str] = (),
 ) -> None:
-    """Write texts, or call writers, under temporary names, and rename them only when all are complete."""
+    """Write texts, or call writers, under temporary names, and rename them only when all are complete.
+
+    The `outdated` files, which would no longer match the new ones, are then removed.
+    """
     check_folder(folder := Path(folder))
     drafts = {folder / name: folder / f".{uuid.uuid4().hex[:8]}-{name}" for name in files}
+    gone = [folder / name for name in outdated]
     try:
         for source in inputs:
-            if source and source.exists() and any(path.exists() and path.samefile(source) for path in drafts):
+            if source and source.exists() and any(path.exists() and path.samefile(source) for path in (*drafts, *gone)):
                 raise InputError(f"writing to {folder} would overwrite the input {source}; choose another folder")
         folder.mkdir(parents=True, exist_ok=True)
         if blocked := [path for path in drafts if path.is_dir()]:
@@ -60,6 +67,8 @@ def write_files(
                 draft.write_text(content, encoding="utf-8") if isinstance(content, str) else content(draft)
             for path, draft in drafts.items():
                 draft.replace(path)
+            for path in gone:
+                path.unlink(missing_ok=True)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)

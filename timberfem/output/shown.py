@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from timberfem.output.pictures.content import Pictures
     from timberfem.output.report import Report
 
+_GENERATOR = b'<meta name="generator" content="timberfem'
+
 
 class Shown(Record):
     """Results with pictures."""
@@ -83,10 +85,8 @@ class Written(Shown):
     def _write(self, folder: str | os.PathLike[str], inputs: Iterable[Path | None], report: bool) -> None:
         """The numbers come first, so that no trouble with a picture loses them, or leaves an old report beside them."""
         inputs, page = list(inputs), Path(folder) / "report.html"
-        write_files(folder, self._files(), inputs)
-        (Path(folder) / "pictures.json").unlink(missing_ok=True)
-        if page.is_file() and b'<meta name="generator" content="timberfem' in page.read_bytes()[:400]:
-            page.unlink()
+        ours = os.access(page, os.R_OK) and page.is_file() and _GENERATOR in page.read_bytes()[:400]
+        write_files(folder, self._files(), inputs, outdated=["pictures.json", *[page.name] * ours])
         write_files(folder, {"pictures.json": self._album.pictures.model_dump_json(exclude_none=True)}, inputs)
         if report:
             from timberfem.output.report import report_html
