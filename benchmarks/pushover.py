@@ -20,8 +20,8 @@ _HARDENING = [(0, 321), (0.0131, 325), (0.0382, 388), (0.0627, 436), (0.0974, 48
 
 def with_timberfem(size, threads):
     """All of building and solving the model counts, with its histories, energies and section forces."""
-    from timberfem.details.steel_plate import SteelPlate
-    from timberfem.details.steel_plate_model import load_slip, plate_model
+    from timberfem.details.steel_plate.detail import SteelPlate
+    from timberfem.details.steel_plate.model import load_slip, plate_model
 
     plate = SteelPlate(
         thickness=_THICKNESS,

@@ -15,7 +15,7 @@ _BEAMS = {
 
 def with_timberfem(name, threads):
     """Everything counts: the inputs, every mesh and solution, the error estimate, the utilisation and the formulas."""
-    from timberfem.details.roof_beam import RoofBeam
+    from timberfem.details.roof_beam.detail import RoofBeam
 
     outline, deflection = _BEAMS[name]
     material = {"grade": "GL28c", "E0": 12600, "E90": 420, "G": 780, "nu": 0}

@@ -17,9 +17,9 @@ _SLIP, _STEP, _FRICTION = 15, 0.5, 0.25
 
 def with_timberfem(size, threads):
     """All of building and solving the model counts, with its histories, energies and section forces."""
-    from timberfem.details.screw import Screw
-    from timberfem.details.screw_model import screw_model
-    from timberfem.details.screw_reading import load_slip
+    from timberfem.details.screw.detail import Screw
+    from timberfem.details.screw.model import screw_model
+    from timberfem.details.screw.reading import load_slip
     from timberfem.inputs.notes import Notes
 
     keys = ("embedment_stiffness", "embedment_capacity", "withdrawal_stiffness", "withdrawal_capacity")

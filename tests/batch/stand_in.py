@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import ClassVar, Literal
 
-from timberfem.details.detail import Detail, DetailResults
+from timberfem.details.common.base import Detail, DetailResults
 from timberfem.errors import IncompleteError
 from timberfem.inputs.definition import Size
 from timberfem.inputs.notes import Notes

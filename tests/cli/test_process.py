@@ -20,7 +20,7 @@ print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     loaded = done.stdout.splitlines()[-1].decode().split()
-    assert "timberfem.details.notch" in loaded
+    assert "timberfem.details.notch.detail" in loaded
     assert not HEAVY.intersection(loaded)
 
 

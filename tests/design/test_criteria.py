@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from timberfem.design import criteria
-from timberfem.design.arguments import range_messages
+from timberfem.design.internal.arguments import range_messages
 from timberfem.errors import InputError, RangeWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

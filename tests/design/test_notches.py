@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from timberfem.design.arguments import range_messages
+from timberfem.design.internal.arguments import range_messages
 from timberfem.design.notches import (
     K_N,
     gustafsson_load_factor,

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from timberfem.design.roof_checks import code_checks
-from timberfem.design.roof_geometry import RoofGeometry
+from timberfem.design.internal.roof_checks import code_checks
+from timberfem.design.internal.roof_geometry import RoofGeometry
 from timberfem.verification.tables import reference_table
 
 pytestmark = pytest.mark.filterwarnings("error")

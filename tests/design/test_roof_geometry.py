@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from timberfem.design.roof_geometry import RoofGeometry
+from timberfem.design.internal.roof_geometry import RoofGeometry
 from timberfem.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from timberfem.design import roof_beams, split_beams
-from timberfem.design.arguments import range_messages
-from timberfem.design.roof_geometry import RoofGeometry
-from timberfem.design.split_model import MODELS, size_rods, solve_split, split_line
+from timberfem.design.internal.arguments import range_messages
+from timberfem.design.internal.roof_geometry import RoofGeometry
+from timberfem.design.internal.split_model import MODELS, size_rods, solve_split, split_line
 from timberfem.errors import InputError, RangeWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

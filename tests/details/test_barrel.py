@@ -6,7 +6,7 @@ import pytest
 
 import timberfem as tf
 from timberfem.cli.main import main
-from timberfem.details.barrel import Barrel
+from timberfem.details.barrel.detail import Barrel
 from timberfem.errors import InputError
 from timberfem.verification.cylinders import LINEAR, QUADRATIC, pinched_cylinder, scordelis_lo
 from timberfem.verification.tables import reference_table

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from timberfem.cli.main import main
 from timberfem.design import panels
-from timberfem.details.clt_panel import CltPanel
+from timberfem.details.clt_panel.detail import CltPanel
 from timberfem.errors import InputError
 from timberfem.meshes.generation import mesh_grid
 from timberfem.model.model import Model, read_model

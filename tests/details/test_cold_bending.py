@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from timberfem.cli.main import main
-from timberfem.details.cold_bending import ColdBending
+from timberfem.details.cold_bending.detail import ColdBending
 from timberfem.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -4,7 +4,7 @@ import pytest
 
 import timberfem as tf
 from tests.support import unstructured
-from timberfem.details.cracked_section import CrackedSection
+from timberfem.details.cracked_section.detail import CrackedSection
 
 BEAM = {"width": 140, "depth": 200, "crack_depth": 140 / 3, "shear": 18e3, "torque": 0.9e6, "moment": 21.6e6}
 KEYS = ("second_moment", "shear_area", "torsion_constant", "sigma", "tau_centre", "torsion_tau_top")

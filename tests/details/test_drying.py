@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.details.drying import Drying
+from timberfem.details.drying.detail import Drying
 
 BEAM = {"width": 140, "initial_moisture": 12, "equilibrium_moisture": 6, "days": 90}
 SEASONS = [[0, 12], [30, 18], [60, 18], [60, 7], [85, 9]]

@@ -10,7 +10,7 @@ import pytest
 import timberfem as tf
 from tests.support import TIMBER
 from timberfem.cli.main import main
-from timberfem.details.notch_model import Submodel
+from timberfem.details.notch.model import Submodel
 
 Notch, Hole, EndBearing = tf.details.Notch, tf.details.Hole, tf.details.EndBearing
 NOTCH = Notch(width=160, depth=600, net_depth=420, shear=50e3, support_distance=300, tolerance=0.05)

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from timberfem.details.reinforced_section import ReinforcedSection
+from timberfem.details.reinforced_section.detail import ReinforcedSection
 from timberfem.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,7 +3,7 @@
 import pytest
 
 import timberfem as tf
-from timberfem.details.restrained_shrinkage import RestrainedShrinkage
+from timberfem.details.restrained_shrinkage.detail import RestrainedShrinkage
 from timberfem.errors import InputError
 from timberfem.verification.restrained_shrinkage import PANEL, TIMBER
 from timberfem.verification.tables import reference_table

@@ -8,9 +8,9 @@ import pytest
 import timberfem as tf
 from timberfem.cli.main import main
 from timberfem.design import roof_beams
-from timberfem.design.roof_geometry import RoofGeometry
-from timberfem.details.roof_beam import RoofBeam
-from timberfem.details.roof_model import CURVE, roof_mesh
+from timberfem.design.internal.roof_geometry import RoofGeometry
+from timberfem.details.roof_beam.detail import RoofBeam
+from timberfem.details.roof_beam.model import CURVE, roof_mesh
 from timberfem.verification.tables import reference_table
 
 ELASTIC = {"E0": 12600, "E90": 420, "G": 780, "nu": 0}

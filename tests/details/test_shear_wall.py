@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.details.shear_wall import ShearWall
+from timberfem.details.shear_wall.detail import ShearWall
 from timberfem.errors import InputError
 
 WALL = {

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import timberfem as tf
-from timberfem.details.split_beam import SplitBeam
+from timberfem.details.split_beam.detail import SplitBeam
 from timberfem.errors import InputError
 from timberfem.verification.split_beams import STRAIGHT
 from timberfem.verification.tables import reference_table

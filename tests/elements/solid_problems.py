@@ -5,7 +5,7 @@ import numpy as np
 from timberfem.elements.block import SLOTS, slots_of
 from timberfem.elements.solid import SolidBlock
 from timberfem.fem.constraints import Constraints, Equations
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import integration_points
 from timberfem.meshes.volume_topology import volume_topology_of

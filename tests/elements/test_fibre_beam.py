@@ -9,7 +9,7 @@ from tests.support import frame, rotation
 from timberfem.elements.beam import BeamStiffness
 from timberfem.elements.block import RZ, UX, UY, Trial
 from timberfem.elements.fibre_beam import FibreBeamBlock
-from timberfem.materials.fibres import Fibres, FibreSection
+from timberfem.materials.laws.fibres import Fibres, FibreSection
 
 E, FY, L = 200e3, 300.0, 1000
 CURVE = np.array([(0, 321), (0.0131, 325), (0.0382, 388), (0.0627, 436), (0.0974, 484), (0.1495, 530)])

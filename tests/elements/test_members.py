@@ -7,7 +7,7 @@ from timberfem.elements.bar import BarBlock
 from timberfem.elements.beam import BeamBlock, BeamStiffness
 from timberfem.elements.block import RZ, SLOTS, UX, UY, UZ, Trial
 from timberfem.elements.discrete import DiscreteBlock, nodal_sums
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 
 ALONG, UP = np.array([2.0, -1, 2]) / 3, np.array([1.0, 2, 0]) / 5**0.5
 PLACES = np.array([0, 130, 400, 65, 265.0])

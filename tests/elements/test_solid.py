@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from tests.elements.solid_problems import COMPLIANCE, PAIRS, TIMBER, block_of, nodal_forces, outer_nodes, solve
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
 from timberfem.elements.block import Trial
-from timberfem.materials.laws import Elastic, LawResponse
+from timberfem.materials.laws.interface import Elastic, LawResponse
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.selection import select_box

@@ -5,7 +5,7 @@ import pytest
 
 import timberfem as tf
 from tests.support import TIMBER, plane_model
-from timberfem.materials.cohesion import Cohesion
+from timberfem.materials.laws.cohesion import Cohesion
 from timberfem.meshes.generation import mesh_grid
 
 LAW = Cohesion(tensile_strength=3, shear_strength=9, fracture_energy=0.3)

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from timberfem.errors import InputError
-from timberfem.materials import creep_chains
-from timberfem.materials.creep import TORATTI, CreepLaw, KelvinChain
+from timberfem.materials.laws import creep_chains
+from timberfem.materials.laws.creep import TORATTI, CreepLaw, KelvinChain
 
 pytestmark = pytest.mark.filterwarnings("error")
 

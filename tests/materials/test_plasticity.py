@@ -6,7 +6,7 @@ import timberfem as tf
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
 from timberfem.materials.elasticity import plane_strain_stiffness, plane_stress_stiffness, solid_stiffness
-from timberfem.materials.plasticity import plastic_law
+from timberfem.materials.laws.plasticity import plastic_law
 
 STIFFNESS = {3: plane_stress_stiffness, 4: plane_strain_stiffness, 6: solid_stiffness}
 CURVE = [(0, 321), (0.0131, 325), (0.0382, 388), (0.0627, 436), (0.0974, 484), (0.1495, 530)]  # Schmidt 2018

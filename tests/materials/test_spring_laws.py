@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.model.building.laws import backbone_law
+from timberfem.model.building.connections.laws import backbone_law
 
 POINTS = [(1, 1000), (4, 2000), (8, 2200)]
 LAWS = {

@@ -12,7 +12,7 @@ import timberfem as tf
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
 from tests.space import CLAMPED, MATERIALS, crossed
 from tests.support import CELLS, frame, read_vtu, rectangle, vtk_arrays
-from timberfem.materials.creep import TORATTI
+from timberfem.materials.laws.creep import TORATTI
 from timberfem.meshes.generation import mesh_grid
 
 PHI, TAU = 0.8, 30

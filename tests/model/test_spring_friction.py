@@ -5,8 +5,8 @@ import pytest
 
 import timberfem as tf
 from tests.support import STEEL, frame, rectangle
-from timberfem.materials.friction import Friction
-from timberfem.materials.spring_laws import BackboneLaw
+from timberfem.materials.laws.friction import Friction
+from timberfem.materials.laws.springs import BackboneLaw
 
 PRESSED = {"law": "compression_only", "stiffness": 1e3}
 

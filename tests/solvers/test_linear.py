@@ -10,7 +10,7 @@ from timberfem.elements.block import SLOTS, Trial
 from timberfem.elements.grain import StraightGrain
 from timberfem.elements.plane import PlaneBlock
 from timberfem.fem.constraints import Constraints, Equations
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.solvers.linear import Actions, IllConditioned, LinearSystem
 

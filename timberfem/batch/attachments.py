@@ -39,7 +39,7 @@ class Files:
             return value
         path = folder / value.replace("\\", "/")
         if key == "file" and "*" in value:
-            from timberfem.details.test_record import _matching
+            from timberfem.details.test_record.detail import _matching
 
             return [self._file(key, match) for match in _matching(str(path))]
         return self._file(key, path / "results.json" if key == "backbone" and os.path.isdir(path) else path)  # noqa: PTH112

@@ -8,7 +8,7 @@ from typing import Any
 from timberfem.batch.attachments import FILE_INPUTS, Files, plain
 from timberfem.batch.targets import Target, matching, target_of, words_of
 from timberfem.details.catalogue import DETAILS
-from timberfem.details.detail import Detail
+from timberfem.details.common.base import Detail
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Input, suggestion
 from timberfem.inputs.table_cells import measures, name_and_unit

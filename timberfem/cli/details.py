@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from timberfem.cli.options import Export, Json, NoReport, Output
 from timberfem.cli.running import run_detail
 from timberfem.details.catalogue import DETAILS
-from timberfem.details.detail import Detail
+from timberfem.details.common.base import Detail
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Input, quantity_of
 from timberfem.inputs.typed import choices_of, from_text, table_of

@@ -13,7 +13,7 @@ from timberfem.errors import IncompleteError, InputError
 from timberfem.output.files import check_folder, json_text
 
 if TYPE_CHECKING:
-    from timberfem.details.detail import Detail
+    from timberfem.details.common.base import Detail
     from timberfem.output.records import Record
 
 

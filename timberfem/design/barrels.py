@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     LENGTH,
     MODULUS,
     STRESS,
@@ -22,7 +22,7 @@ from timberfem.design.arguments import (
     require,
     result,
 )
-from timberfem.design.navier import read_stiffness
+from timberfem.design.internal.navier import read_stiffness
 from timberfem.errors import InputError
 from timberfem.inputs import units
 

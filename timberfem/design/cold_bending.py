@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
 from timberfem.design import roof_beams
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     DISTANCE,
     FACTOR,
     FORCE,

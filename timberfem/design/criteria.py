@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats, Ints
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     FACTOR,
     STRESS,
     Arguments,
@@ -25,7 +25,7 @@ from timberfem.design.arguments import (
     require_choice,
     result,
 )
-from timberfem.design.failure_surfaces import CRITERIA, REGRESSION_RANGE, Criterion, regression_loss, surface
+from timberfem.design.internal.failure_surfaces import CRITERIA, REGRESSION_RANGE, Criterion, regression_loss, surface
 from timberfem.inputs import units
 
 __all__ = [

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import DISTANCE, FORCE, LENGTH, ROUNDING, Arguments, Kind, Result, result
+from timberfem.design.internal.arguments import DISTANCE, FORCE, LENGTH, ROUNDING, Arguments, Kind, Result, result
 from timberfem.errors import InputError
 from timberfem.inputs import units
 

@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberfem.design.arguments import Arguments, Kind, Result, require_choice, result
+from timberfem.design.internal.arguments import Arguments, Kind, Result, require_choice, result
 from timberfem.inputs import units
 
 __all__ = ["crack_moduli", "load_factor", "mean_stress_length"]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     LENGTH,
     Arguments,
     Given,

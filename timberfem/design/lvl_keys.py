@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     DISTANCE,
     FACTOR,
     FORCE,
@@ -24,7 +24,7 @@ from timberfem.design.arguments import (
     report_outside,
     result,
 )
-from timberfem.design.backbones import backbone_force
+from timberfem.design.internal.backbones import backbone_force
 from timberfem.design.statistics import Characteristic, characteristic_value
 from timberfem.errors import InputError
 from timberfem.inputs import units

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     DISTANCE,
     FACTOR,
     LENGTH,
@@ -25,7 +25,7 @@ from timberfem.design.arguments import (
     report_outside,
     result,
 )
-from timberfem.design.arguments import range_messages as range_messages
+from timberfem.design.internal.arguments import range_messages as range_messages
 from timberfem.errors import InputError
 from timberfem.inputs import units
 

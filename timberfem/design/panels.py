@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from timberfem.arrays import Bools, Floats
 from timberfem.design import shear_analogy
-from timberfem.design.arguments import STRESS, Arguments, Kind, report_outside, require, require_choice
-from timberfem.design.navier import MASS, TONNES_PER_MM2, buckling_load, natural_frequency, navier
+from timberfem.design.internal.arguments import STRESS, Arguments, Kind, report_outside, require, require_choice
+from timberfem.design.internal.navier import MASS, TONNES_PER_MM2, buckling_load, natural_frequency, navier
 from timberfem.errors import InputError
 from timberfem.inputs import units
 from timberfem.inputs.notes import Notes

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     FACTOR,
     LENGTH,
     MODULUS,
@@ -28,7 +28,7 @@ from timberfem.design.arguments import (
 )
 from timberfem.errors import InputError
 from timberfem.inputs import units
-from timberfem.materials.creep import FIBRE_SATURATION, TORATTI, KelvinChain
+from timberfem.materials.laws.creep import FIBRE_SATURATION, TORATTI, KelvinChain
 
 __all__ = [
     "burgers",

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     SLOPE,
     STRENGTH,
     Arguments,

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberfem.design.arguments import FACTOR, FORCE, LENGTH, Arguments, Kind, Result, require, result
+from timberfem.design.internal.arguments import FACTOR, FORCE, LENGTH, Arguments, Kind, Result, require, result
 from timberfem.inputs import units
 
 __all__ = [

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
 from timberfem.design import shear_analogy
-from timberfem.design.arguments import FACTOR, Arguments, Given, Kind, Result, require, result
+from timberfem.design.internal.arguments import FACTOR, Arguments, Given, Kind, Result, require, result
 from timberfem.inputs import units
 
 __all__ = ["dynamic_overload", "gamma_method", "required_reserve", "rod_force", "uniform_joint"]

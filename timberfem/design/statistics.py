@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberfem.design.arguments import FACTOR, report
+from timberfem.design.internal.arguments import FACTOR, report
 from timberfem.errors import InputError
 
 _LEAST_DEVIATION = 0.05

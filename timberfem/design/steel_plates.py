@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import (
+from timberfem.design.internal.arguments import (
     DISTANCE,
     FACTOR,
     FORCE,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from timberfem.design.arguments import Arguments, Result, require, result
+from timberfem.design.internal.arguments import Arguments, Result, require, result
 
 __all__ = ["rectangle", "shear_stress"]
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from timberfem.arrays import Floats
-from timberfem.design.arguments import DEPTH, Arguments, Given, Kind, Result, require, require_choice, result
-from timberfem.design.backbones import backbone_force
-from timberfem.design.joint_types import JOINT_TYPES, JointType, joint_type
+from timberfem.design.internal.arguments import DEPTH, Arguments, Given, Kind, Result, require, require_choice, result
+from timberfem.design.internal.backbones import backbone_force
+from timberfem.design.internal.joint_types import JOINT_TYPES, JointType, joint_type
 from timberfem.inputs import units
 
 __all__ = [

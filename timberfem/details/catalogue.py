@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from timberfem.details.detail import Detail
+    from timberfem.details.common.base import Detail
 
 
 class Entry(NamedTuple):
-    module: str
+    package: str
     class_name: str
     purpose: str
 
     def load(self) -> "type[Detail]":
-        return getattr(import_module(f"timberfem.details.{self.module}"), self.class_name)
+        return getattr(import_module(f"timberfem.details.{self.package}.detail"), self.class_name)
 
 
 DETAILS = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.discrete import DiscreteBlock, projection
-from timberfem.materials.laws import Law
+from timberfem.materials.laws.interface import Law
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.quadrature import gauss_rule
 

@@ -14,7 +14,7 @@ from numpy.polynomial import polynomial
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS, Rows, Trial
 from timberfem.elements.discrete import DiscreteBlock
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.quadrature import gauss_rule
 
 SECTION_FORCES = ("N", "T", "V", "M", "V_lateral", "M_lateral")

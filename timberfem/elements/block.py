@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.materials.laws import Elastic, Law
+from timberfem.materials.laws.interface import Elastic, Law
 from timberfem.meshes.cell_types import CellType
 from timberfem.meshes.quadrature import Rule
 

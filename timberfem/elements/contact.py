@@ -13,7 +13,7 @@ from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS, UX, UY, Response, slots_of
 from timberfem.elements.contact_pairs import Pairing, Partner
 from timberfem.elements.discrete import DiscreteBlock
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.faces import Face
 
 OPEN, STICK, SLIP = range(3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import Response, Rows, Trial, integrated_energies
-from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.laws.interface import Law, LawResponse
 from timberfem.meshes.cell_types import CellType
 from timberfem.meshes.quadrature import Rule
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
 from timberfem.elements.block import RX, Response, Trial, integrated_energies, slots_of
-from timberfem.materials.laws import Elastic, Law, LawResponse
+from timberfem.materials.laws.interface import Elastic, Law, LawResponse
 
 _BATCH = 20_000  # points whose history is worked out at a time
 

@@ -19,7 +19,7 @@ from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel, subroutine
 from timberfem.elements.beam import AXIAL, DEPTH, BeamBlock, BeamStiffness
 from timberfem.elements.block import SLOTS, Response, Trial
-from timberfem.materials.fibres import FibreSection
+from timberfem.materials.laws.fibres import FibreSection
 
 _PLACES, _SHARES = np.array([0, 0.5, 1]), np.array([1, 4, 1]) / 6
 _IN_PLANE = [AXIAL, DEPTH + 1]  # the strains that the section feels

@@ -10,7 +10,7 @@ from timberfem.elements.block import UX, UY, Rows, Trial, slots_of
 from timberfem.elements.continuum import ContinuumBlock, transformed
 from timberfem.elements.grain import Grain, StraightGrain
 from timberfem.elements.inner_modes import with_modes
-from timberfem.materials.laws import Law
+from timberfem.materials.laws.interface import Law
 from timberfem.materials.rotation import plane_strain_rotation
 from timberfem.meshes.cell_types import CellType
 from timberfem.meshes.quadrature import Rule, gauss_rule

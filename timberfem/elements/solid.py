@@ -10,7 +10,7 @@ from timberfem.elements import solid_kernels as kernels
 from timberfem.elements.block import UX, UY, UZ, Rows, Trial, slots_of
 from timberfem.elements.continuum import ContinuumBlock, transformed
 from timberfem.elements.inner_modes import with_modes
-from timberfem.materials.laws import Law
+from timberfem.materials.laws.interface import Law
 from timberfem.materials.rotation import solid_strain_rotation
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
 from timberfem.meshes.quadrature import Rule, gauss_rule

@@ -18,7 +18,7 @@ from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.errors import SolutionError
 from timberfem.fem.assembly import Configuration, assemble_tangent
 from timberfem.fem.constraints import Constraints
-from timberfem.materials.creep_sections import CreepingSection, SectionState
+from timberfem.materials.laws.creep_sections import CreepingSection, SectionState
 from timberfem.solvers.linear import Actions, LinearSystem, Solution
 from timberfem.threads import parallel_map
 

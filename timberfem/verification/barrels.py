@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.details.barrel import Barrel
-from timberfem.details.detail import DetailResults
+from timberfem.details.barrel.detail import Barrel
+from timberfem.details.common.base import DetailResults
 from timberfem.meshes.generation import mesh_grid
 from timberfem.model.model import Model
 from timberfem.verification.case import Check, Subject

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from timberfem.details.cracked_section import CrackedSection
+from timberfem.details.cracked_section.detail import CrackedSection
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from timberfem.details.drying import Drying
+from timberfem.details.drying.detail import Drying
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("glulam-beams")

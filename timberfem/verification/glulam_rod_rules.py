@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from timberfem.design import criteria, reinforcement
-from timberfem.design.arguments import range_messages
-from timberfem.details.detail import DetailResults
-from timberfem.details.reinforced_section import ReinforcedSection
+from timberfem.design.internal.arguments import range_messages
+from timberfem.details.common.base import DetailResults
+from timberfem.details.reinforced_section.detail import ReinforcedSection
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("glulam-beams")

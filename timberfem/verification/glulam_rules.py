@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from timberfem.design import criteria, split_beams
+from timberfem.design.internal.roof_checks import code_checks
+from timberfem.design.internal.roof_geometry import RoofGeometry
 from timberfem.design.roof_beams import k_depth, k_dis, k_vol
-from timberfem.design.roof_checks import code_checks
-from timberfem.design.roof_geometry import RoofGeometry
 from timberfem.verification.case import Check, Subject
 from timberfem.verification.tables import reference_table
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.details.clt_panel import CltPanel
+from timberfem.details.clt_panel.detail import CltPanel
 from timberfem.meshes.generation import mesh_grid
 from timberfem.model.model import Model
 from timberfem.output.records import Record

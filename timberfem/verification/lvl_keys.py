@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from timberfem.details.lvl_key import LvlKey
+from timberfem.details.lvl_key.detail import LvlKey
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
 

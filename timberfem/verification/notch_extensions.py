@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from timberfem.design import holes, notches
-from timberfem.details.end_bearing import EndBearing
-from timberfem.details.fracturing import CRACK
-from timberfem.details.hole import Hole
+from timberfem.details.common.fracturing import CRACK
+from timberfem.details.end_bearing.detail import EndBearing
+from timberfem.details.hole.detail import Hole
 from timberfem.verification.case import Check, Subject
 from timberfem.verification.notch_submodel import BASE, TIMBER, agreement, base_notch
 

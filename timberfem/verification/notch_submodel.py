@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.details.detail import DetailResults
-from timberfem.details.fracturing import CRACK
-from timberfem.details.notch import Notch
-from timberfem.details.notch_model import LOAD_POINT, Submodel
+from timberfem.details.common.base import DetailResults
+from timberfem.details.common.fracturing import CRACK
+from timberfem.details.notch.detail import Notch
+from timberfem.details.notch.model import LOAD_POINT, Submodel
 from timberfem.materials.material import Material
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from timberfem.details.detail import DetailResults
-from timberfem.details.restrained_shrinkage import RestrainedShrinkage
+from timberfem.details.common.base import DetailResults
+from timberfem.details.restrained_shrinkage.detail import RestrainedShrinkage
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("glulam-beams")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.details.detail import DetailResults
-from timberfem.details.roof_beam import RoofBeam
+from timberfem.details.common.base import DetailResults
+from timberfem.details.roof_beam.detail import RoofBeam
 from timberfem.materials.material import Material
 from timberfem.meshes.generation import mesh_grid
 from timberfem.model.model import Model

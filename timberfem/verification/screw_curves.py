@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.details.screw import Screw
+from timberfem.details.screw.detail import Screw
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.model.model import Model

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from timberfem.design import samples, screws
-from timberfem.design.arguments import range_messages
-from timberfem.details.test_record import TestRecord
+from timberfem.design import screws
+from timberfem.design.internal import samples
+from timberfem.design.internal.arguments import range_messages
+from timberfem.details.test_record.detail import TestRecord
 from timberfem.errors import InputError
 from timberfem.verification.case import Check, Subject
 from timberfem.verification.tables import reference_table

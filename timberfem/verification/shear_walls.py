@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.details.detail import DetailResults
-from timberfem.details.shear_wall import ShearWall
+from timberfem.details.common.base import DetailResults
+from timberfem.details.shear_wall.detail import ShearWall
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("clt-joints")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from timberfem.design import barrels, cold_bending, panels, rheology
-from timberfem.details.cold_bending import ColdBending
-from timberfem.materials import creep_chains
-from timberfem.materials.creep import TORATTI, CreepLaw
+from timberfem.details.cold_bending.detail import ColdBending
+from timberfem.materials.laws import creep_chains
+from timberfem.materials.laws.creep import TORATTI, CreepLaw
 from timberfem.verification.case import Check, Subject
 from timberfem.verification.tables import reference_table
 

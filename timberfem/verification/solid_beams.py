@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.details.cracked_section_model import CrackedRectangle
+from timberfem.details.cracked_section.model import CrackedRectangle
 from timberfem.materials.material import Material
 from timberfem.meshes.extrusion import extrude
 from timberfem.meshes.generation import mesh_grid

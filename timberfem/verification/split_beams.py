@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from timberfem.details.split_beam import SplitBeam
+from timberfem.details.split_beam.detail import SplitBeam
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("glulam-beams")

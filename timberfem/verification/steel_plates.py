@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.details.detail import DetailResults
-from timberfem.details.steel_plate import SteelPlate
+from timberfem.details.common.base import DetailResults
+from timberfem.details.steel_plate.detail import SteelPlate
 from timberfem.verification.case import Check, Subject
 from timberfem.verification.tables import reference_table
 

@@ -5,7 +5,7 @@ import numpy as np
 from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ
 from timberfem.elements.shell import ShellBlock
 from timberfem.fem.constraints import Constraints, Equations
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.normals import directors
 from timberfem.solvers.linear import Actions, LinearSystem

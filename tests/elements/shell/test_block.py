@@ -9,7 +9,7 @@ from timberfem.elements.grain import StraightGrain
 from timberfem.elements.plane import PlaneBlock
 from timberfem.elements.shell import ShellBlock
 from timberfem.errors import InputError, MeshError
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.normals import cell_normals, directors
 

@@ -8,7 +8,7 @@ from timberfem.elements.shell import kernels
 from timberfem.elements.shell.membrane import membrane_matrices
 from timberfem.elements.shell.surface import ShellGrain, Surface, axes_at, surface_of
 from timberfem.elements.shell.tying import tables
-from timberfem.materials.laws import Law, LawResponse
+from timberfem.materials.laws.interface import Law, LawResponse
 from timberfem.meshes.cell_types import CellType
 from timberfem.threads import parallel_map
 

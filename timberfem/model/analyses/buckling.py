@@ -12,8 +12,8 @@ from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.fem.assembly import Configuration
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.modes import Eigenproblem
+from timberfem.model.building.actions.loads import Loading
 from timberfem.model.building.geometric import geometric_stiffness
-from timberfem.model.building.loads import Loading
 from timberfem.model.building.problem import build_problem
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.eigen import BucklingAnalysis

@@ -14,11 +14,11 @@ from timberfem.elements.block import RX, Block
 from timberfem.errors import InputError
 from timberfem.fem.assembly import Configuration
 from timberfem.inputs.notes import Notes
-from timberfem.materials.creep_sections import CreepingLayers
+from timberfem.materials.laws.creep_sections import CreepingLayers
 from timberfem.model.analyses.linear import Statics
+from timberfem.model.building.actions.timeline import Timeline, build_timeline
 from timberfem.model.building.creep import creep_laws, creeping_blocks, with_toratti_swelling
 from timberfem.model.building.problem import Problem, build_problem
-from timberfem.model.building.timeline import Timeline, build_timeline
 from timberfem.model.parts.creep import CreepAnalysis
 from timberfem.model.results.cases import CaseResults, Requests
 from timberfem.model.results.creep import creep_files, creep_text

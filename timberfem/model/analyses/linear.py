@@ -15,11 +15,11 @@ from timberfem.inputs.notes import Notes
 from timberfem.model.building.problem import Problem, build_problem
 from timberfem.model.results.cases import CaseResults, Requests
 from timberfem.model.results.cracks import CrackAnalysis
-from timberfem.model.results.fields import field_files
 from timberfem.model.results.reactions import equilibrium
 from timberfem.model.results.results import Results
+from timberfem.model.results.showing.fields import field_files
+from timberfem.model.results.showing.summary import cases_text
 from timberfem.model.results.state import State
-from timberfem.model.results.summary import cases_text
 from timberfem.solvers.linear import Actions, IllConditioned, LinearSystem
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from timberfem.errors import InputError
 from timberfem.fem.assembly import multiply
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.modes import Eigenproblem
-from timberfem.model.building.masses import carried_masses, own_masses
+from timberfem.model.building.actions.masses import carried_masses, own_masses
 from timberfem.model.building.problem import build_problem
 from timberfem.model.parts.eigen import ModalAnalysis
 from timberfem.model.parts.loads import MAIN

@@ -11,7 +11,7 @@ from timberfem.elements.block import SLOTS
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import SolutionError
 from timberfem.fem.assembly import Configuration, Matrices, assemble_forces, assemble_matrix, assemble_tangent
-from timberfem.materials.laws import Elastic
+from timberfem.materials.laws.interface import Elastic
 from timberfem.model.analyses.linear import Statics
 from timberfem.model.building.problem import Problem
 from timberfem.model.building.structure import Structure

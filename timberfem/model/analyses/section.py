@@ -11,7 +11,7 @@ from timberfem.fem.constraints import Equations
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
-from timberfem.model.building.cracks import open_curves
+from timberfem.model.building.connections.cracks import open_curves
 from timberfem.model.building.scalar import bare_structure, scalar_constraints
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.analysis import SectionAnalysis

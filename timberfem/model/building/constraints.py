@@ -12,8 +12,8 @@ from timberfem.fem.constraints import Constraints
 from timberfem.inputs.formula import values_at
 from timberfem.meshes.selection import Selection
 from timberfem.meshes.topology import Topology
-from timberfem.model.building.directions import own_axes, spatial, triads
 from timberfem.model.building.equations import Terms, along, equations
+from timberfem.model.building.sections.directions import own_axes, spatial, triads
 from timberfem.model.building.structure import RigidBody, Structure
 from timberfem.model.parts.supports import Rigid, Support
 

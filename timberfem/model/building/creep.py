@@ -11,15 +11,15 @@ from timberfem.elements.block import CellBlock
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.notes import Notes
-from timberfem.materials import creep_chains
-from timberfem.materials.creep import TORATTI, CreepLaw, KelvinChain
-from timberfem.materials.creep_sections import CreepingLayers, CreepingSection, Share
-from timberfem.model.building.laminates import LayeredShell
-from timberfem.model.building.makeups import Makeup
-from timberfem.model.building.members import Members
+from timberfem.materials.laws import creep_chains
+from timberfem.materials.laws.creep import TORATTI, CreepLaw, KelvinChain
+from timberfem.materials.laws.creep_sections import CreepingLayers, CreepingSection, Share
+from timberfem.model.building.actions.timeline import Timeline
 from timberfem.model.building.problem import Problem
+from timberfem.model.building.sections.laminates import LayeredShell
+from timberfem.model.building.sections.makeups import Makeup
+from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import blame
-from timberfem.model.building.timeline import Timeline
 from timberfem.model.parts.creep import Creep, CreepAnalysis
 from timberfem.model.parts.section import Section
 from timberfem.solvers.creep import Creeping

@@ -12,7 +12,7 @@ from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, SLOTS, Block, Rows, slots_of
 from timberfem.elements.member_matrices import arm_stiffness, bar_geometric_stiffness, beam_geometric_stiffness
 from timberfem.fem.assembly import Configuration, Matrices
-from timberfem.model.building.masses import polar_radius
+from timberfem.model.building.actions.masses import polar_radius
 from timberfem.model.building.problem import Problem
 
 

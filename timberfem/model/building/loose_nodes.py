@@ -10,7 +10,7 @@ from timberfem.meshes.hanging import hanging_nodes
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
-from timberfem.model.building.connections import Link
+from timberfem.model.building.connections.springs import Link
 from timberfem.model.building.structure import Structure
 
 

@@ -15,8 +15,14 @@ from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
+from timberfem.model.building.actions.loads import Loading
+from timberfem.model.building.actions.strains import free_strains
 from timberfem.model.building.checks import Check, checks_of
-from timberfem.model.building.connections import Link, add_spring, add_tie
+from timberfem.model.building.connections.contacts import add_contact, add_obstacle_point
+from timberfem.model.building.connections.cracks import OpenCrack, build_crack, open_curves
+from timberfem.model.building.connections.joints import add_joint
+from timberfem.model.building.connections.rods import add_rod
+from timberfem.model.building.connections.springs import Link, add_spring, add_tie
 from timberfem.model.building.constraints import (
     Restraint,
     add_rigid,
@@ -25,16 +31,10 @@ from timberfem.model.building.constraints import (
     imposed_values,
     tie_middle_nodes,
 )
-from timberfem.model.building.contacts import add_contact, add_obstacle_point
-from timberfem.model.building.continua import add_plane_sections, add_solid_sections
-from timberfem.model.building.cracks import OpenCrack, build_crack, open_curves
-from timberfem.model.building.joints import add_joint
-from timberfem.model.building.loads import Loading
 from timberfem.model.building.loose_nodes import excuse_joined_nodes
-from timberfem.model.building.members import add_members
-from timberfem.model.building.rods import add_rod
+from timberfem.model.building.sections.continua import add_plane_sections, add_solid_sections
+from timberfem.model.building.sections.members import add_members
 from timberfem.model.building.stability import check_stability
-from timberfem.model.building.strains import free_strains
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.connections import Joint
 from timberfem.model.parts.cracks import Crack
@@ -125,7 +125,7 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     if structure.dimension == 2:
         add_plane_sections(structure, planes, materials, model.loads)
     else:
-        from timberfem.model.building.shells import add_shell_sections  # a plane model starts faster without
+        from timberfem.model.building.sections.shells import add_shell_sections  # a plane model starts faster without
 
         add_solid_sections(structure, solids, materials, model.loads)
         add_shell_sections(

@@ -16,8 +16,8 @@ from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.model.building.constraints import tie_middle_nodes
-from timberfem.model.building.continua import add_plane_sections, add_solid_sections
 from timberfem.model.building.problem import check_mesh
+from timberfem.model.building.sections.continua import add_plane_sections, add_solid_sections
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.sections import PlaneSection, Solid
 from timberfem.model.parts.shells import Shell

@@ -18,15 +18,15 @@ from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.selection import Selection, nodes_at, select_box, select_groups
 from timberfem.meshes.topology import Sides, topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
-from timberfem.model.building.zones import Zone
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.parts.places import Place, Placed, Position
 from timberfem.post.singularities import Boundary, SpaceBoundary
 
 if TYPE_CHECKING:
-    from timberfem.model.building.contacts import Touching
-    from timberfem.model.building.joints import Joined
-    from timberfem.model.building.members import Members
-    from timberfem.model.building.rods import Embedded
+    from timberfem.model.building.connections.contacts import Touching
+    from timberfem.model.building.connections.joints import Joined
+    from timberfem.model.building.connections.rods import Embedded
+    from timberfem.model.building.sections.members import Members
 
 
 @contextmanager

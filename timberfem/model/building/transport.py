@@ -14,9 +14,9 @@ from timberfem.inputs.formula import values_at
 from timberfem.inputs.notes import Notes
 from timberfem.materials.moisture import DiffusionLaw, SurfaceLaw
 from timberfem.model.building.scalar import bare_structure, scalar_constraints
-from timberfem.model.building.sections import chosen_cells
+from timberfem.model.building.sections.sharing import chosen_cells
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure, blame
-from timberfem.model.building.zones import Zone
 from timberfem.model.parts.analysis import MoistureAnalysis
 from timberfem.model.parts.moisture import Surface, moisture_content
 from timberfem.model.parts.places import Place

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from timberfem.design.failure_surfaces import Criterion
+from timberfem.design.internal.failure_surfaces import Criterion
 from timberfem.inputs.definition import Input, Number, Size
 from timberfem.materials.code_factors import Duration
 

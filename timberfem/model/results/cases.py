@@ -11,8 +11,8 @@ from timberfem.model.results.lines import cut_record, line_record, locate_path
 from timberfem.model.results.members import member_records
 from timberfem.model.results.probes import locate_probe, locate_probes, probe_record
 from timberfem.model.results.rods import rod_record
+from timberfem.model.results.showing.summary import case_rows
 from timberfem.model.results.state import State
-from timberfem.model.results.summary import case_rows
 from timberfem.model.results.utilisation import utilisation_record
 from timberfem.model.results.yielding import plasticity_records
 from timberfem.output.records import Record
@@ -58,12 +58,12 @@ class CaseResults(Shown):
         super().__init__({**entries, "probes": probes} | {key: value for key, value in further.items() if value})
 
     def _pieces(self) -> Callable[[], Sequence[Piece]]:
-        from timberfem.model.results.fields import pieces
+        from timberfem.model.results.showing.fields import pieces
 
         return lambda: pieces(self._state.structure, {MAIN: self})
 
     def _pictures(self) -> "Pictures":
-        from timberfem.model.results.pictures import model_pictures
+        from timberfem.model.results.showing.pictures import model_pictures
 
         own = {key: value for key, value in self.items() if key != "buckling_modes"}  # their shapes are the model's
         return model_pictures(self._state.structure, {"cases": {self._name: own}})

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Bools, Floats
-from timberfem.materials.cohesion import Cohesion
-from timberfem.model.building.connections import Bed, Link
+from timberfem.materials.laws.cohesion import Cohesion
+from timberfem.model.building.connections.joints import Joined, Seam
+from timberfem.model.building.connections.springs import Bed, Link
 from timberfem.model.building.equations import factors_along
-from timberfem.model.building.joints import Joined, Seam
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State
 

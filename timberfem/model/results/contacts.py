@@ -9,7 +9,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.elements.block import RX, SLOTS
 from timberfem.elements.contact import OPEN, STICK, ContactState
-from timberfem.model.building.contacts import Touching
+from timberfem.model.building.connections.contacts import Touching
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State
 from timberfem.output.records import Record

@@ -10,8 +10,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, point_text
 from timberfem.design import fracture
-from timberfem.model.building.cracks import OpenCrack
-from timberfem.model.building.rings import ring_round
+from timberfem.model.building.connections.cracks import OpenCrack
+from timberfem.model.building.connections.rings import ring_round
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.connections import seam_values
 from timberfem.model.results.state import State

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.fields import pieces
-from timberfem.model.results.summary import cases_text
+from timberfem.model.results.showing.fields import pieces
+from timberfem.model.results.showing.summary import cases_text
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.series import series_files

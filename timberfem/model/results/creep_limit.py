@@ -7,8 +7,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, point_text
 from timberfem.materials.constants import Constants
-from timberfem.model.building.makeups import Stressed
-from timberfem.model.building.members import Members
+from timberfem.model.building.sections.makeups import Stressed
+from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.members import sections_at
 from timberfem.model.results.state import State

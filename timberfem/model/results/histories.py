@@ -11,16 +11,16 @@ from timberfem.elements.block import RX, RZ, SLOTS
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import InputError, SolutionError
 from timberfem.fem.assembly import Configuration, responses
-from timberfem.model.building.makeups import flattened
 from timberfem.model.building.problem import Problem
+from timberfem.model.building.sections.makeups import flattened
 from timberfem.model.results.cases import CaseResults, Requests
 from timberfem.model.results.contacts import contact_history, work_at_kinks
-from timberfem.model.results.fields import pieces
 from timberfem.model.results.members import member_entries
 from timberfem.model.results.probes import Site
 from timberfem.model.results.reactions import equilibrium
+from timberfem.model.results.showing.fields import pieces
+from timberfem.model.results.showing.summary import case_rows
 from timberfem.model.results.state import State
-from timberfem.model.results.summary import case_rows
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.series import series_files

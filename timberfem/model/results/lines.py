@@ -12,9 +12,9 @@ from timberfem.errors import InputError
 from timberfem.meshes.geometry import right_of
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.meshes.tracing import trace
-from timberfem.model.building.makeups import flattened
+from timberfem.model.building.sections.makeups import flattened
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.building.zones import Zone
 from timberfem.model.parts.places import Straight
 from timberfem.model.parts.probes import Cut, Line
 from timberfem.model.results.members import sections_at

@@ -11,8 +11,8 @@ from timberfem.elements.block import RX, SLOTS
 from timberfem.elements.member_matrices import PLACES, SHARES
 from timberfem.fem.assembly import Configuration
 from timberfem.meshes.quadrature import gauss_rule
-from timberfem.model.building.masses import mass_per_length
-from timberfem.model.building.members import Members
+from timberfem.model.building.actions.masses import mass_per_length
+from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.eigen import ModalAnalysis
 from timberfem.model.parts.members import Beam

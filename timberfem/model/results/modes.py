@@ -12,10 +12,10 @@ from timberfem.fem.assembly import Configuration
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.results.cases import CaseResults, Requests
-from timberfem.model.results.fields import pieces
 from timberfem.model.results.members import sections_at
+from timberfem.model.results.showing.fields import pieces
+from timberfem.model.results.showing.summary import cases_text
 from timberfem.model.results.state import State
-from timberfem.model.results.summary import cases_text
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.text import figure, section, table

@@ -10,9 +10,9 @@ from timberfem.inputs.notes import Notes
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.transport import Transport
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.fields import pieces
 from timberfem.model.results.probes import Site
-from timberfem.model.results.summary import cases_text
+from timberfem.model.results.showing.fields import pieces
+from timberfem.model.results.showing.summary import cases_text
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.series import series_files

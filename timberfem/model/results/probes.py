@@ -11,9 +11,9 @@ from timberfem.elements.block import RX, RZ
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.model.building.members import Members
+from timberfem.model.building.sections.members import Members
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure, blame
-from timberfem.model.building.zones import Zone
 from timberfem.model.parts.probes import Probe
 from timberfem.model.parts.shells import Shell
 from timberfem.model.results.members import member_entries, members_at

@@ -6,7 +6,7 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import RX, SLOTS
-from timberfem.model.building.connections import Link
+from timberfem.model.building.connections.springs import Link
 from timberfem.model.building.problem import Problem
 from timberfem.model.results.connections import spring_extremes
 from timberfem.model.results.contacts import committed, contact_record

@@ -64,12 +64,12 @@ class Results(Written):
         return lambda: cast(VtuFile, self._field_files()["results.vtu"]).pieces()
 
     def _pictures(self) -> "Pictures":
-        from timberfem.model.results.pictures import model_pictures
+        from timberfem.model.results.showing.pictures import model_pictures
 
         return model_pictures(self._structure, self)
 
     def _report(self) -> "Report":
-        from timberfem.model.results.methods import mesh_statement, method_of
+        from timberfem.model.results.showing.methods import mesh_statement, method_of
         from timberfem.output.report import Report
 
         mesh, summary = self._model.mesh, self._answer()

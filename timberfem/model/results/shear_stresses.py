@@ -8,8 +8,8 @@ import numpy as np
 from timberfem.arrays import Floats, point_text
 from timberfem.elements.plane import full_rule
 from timberfem.elements.scalar import ScalarCells
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.building.zones import Zone
 from timberfem.model.results.probes import Side, Site
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table

@@ -10,8 +10,8 @@ from timberfem.elements.block import SLOTS, Block
 from timberfem.fem.assembly import Configuration
 from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.checks import Check
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.building.zones import Zone
 from timberfem.post.recovery import NodalValues
 
 

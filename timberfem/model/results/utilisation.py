@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints, point_text
-from timberfem.design.arguments import range_messages
+from timberfem.design.internal.arguments import range_messages
 from timberfem.errors import InputError
 from timberfem.model.building.checks import Check
-from timberfem.model.building.laminates import LayeredPlane, LayeredShell
+from timberfem.model.building.sections.laminates import LayeredPlane, LayeredShell
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.building.zones import Zone
 from timberfem.model.parts.checks import AnyCriterion
 from timberfem.model.results.state import State
 from timberfem.model.results.verdicts import Verdicts, criteria_of, judge

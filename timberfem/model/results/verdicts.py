@@ -10,9 +10,9 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.design import criteria
 from timberfem.model.building.checks import Check
-from timberfem.model.building.laminates import LayeredPlane, LayeredShell
-from timberfem.model.building.makeups import Stressed
-from timberfem.model.building.zones import Zone
+from timberfem.model.building.sections.laminates import LayeredPlane, LayeredShell
+from timberfem.model.building.sections.makeups import Stressed
+from timberfem.model.building.sections.zones import Zone
 from timberfem.model.parts.checks import AnyCriterion
 
 _COMPONENTS = ("sigma_0", "sigma_90", "tau", "tau_rolling")

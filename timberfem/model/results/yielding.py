@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.model.building.yielding import Yielding, YieldingLayers
+from timberfem.model.building.sections.yielding import Yielding, YieldingLayers
 from timberfem.model.results.state import State
 
 _LARGE = 0.2  # a strain that the theory of small strains does not describe

@@ -1,0 +1,1 @@
+"""A barrel roof as a shell."""

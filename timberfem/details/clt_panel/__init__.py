@@ -1,0 +1,1 @@
+"""Stiffness, deflection, stresses and frequency of a CLT panel."""

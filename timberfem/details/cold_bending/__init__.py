@@ -1,0 +1,1 @@
+"""Bending a lamella or panel to a radius."""

@@ -1,0 +1,102 @@
+"""The wall of a detail: one thickness or a list of layers."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from timberfem.details.common.base import MATERIAL, Detail
+from timberfem.inputs.definition import Angle, Input, Number, Size
+from timberfem.inputs.notes import Notes
+from timberfem.materials import layups
+from timberfem.materials.constants import Constants
+from timberfem.materials.material import Material
+
+BOARD_GRADE = "C24"
+
+
+class Layer(Input):
+    """One layer of a detail's wall."""
+
+    thickness: Size
+    angle: Angle = Field(0.0, description="From the span to the grain, anticlockwise seen from above.")
+    material: Material | None = Field(None, description="In place of the detail's material.")
+
+
+def _crosswise(value: Any) -> Any:
+    """Plain thicknesses, as a list or as "40/20/40", stand for layers at 0, 90, 0... degrees."""
+    if isinstance(value, str):
+        value = value.split("/")
+    if not isinstance(value, list | tuple) or any(isinstance(item, dict | Input | list | tuple) for item in value):
+        return value
+    return [{"thickness": thickness, "angle": 90 * (index % 2)} for index, thickness in enumerate(value)]
+
+
+Layers = Annotated[tuple[Layer, ...], BeforeValidator(_crosswise), Field(min_length=1)]
+
+
+@dataclass(frozen=True)
+class Wall:
+    """A layup, with the `materials` and the keys of a shell `section` that describe it in a model."""
+
+    layup: layups.Layup
+    materials: dict[str, Material]
+    section: dict[str, Any]
+
+
+class LayeredDetail(Detail):
+    """A detail whose wall has one thickness or layers."""
+
+    layers: Layers | None = Field(
+        None,
+        description="From the bottom: [{thickness = 30, angle = 0}, ...], where angle 0 runs along the span. "
+        "30/20/30 is short for layers at 0, 90, 0... degrees.",
+    )
+    thickness: Size | None = Field(None, description="In place of layers: one layer, with its grain along the span.")
+    material: Material = Field(
+        default_factory=Material,
+        description=f"A grade or constants; by default {BOARD_GRADE}. Constants replace a grade's own.",
+    )
+    shear_factor: Annotated[Number, Field(gt=0, le=1)] = Field(
+        1.0, description="On the shear stiffness in the plane; 0.25 is usual for boards whose edges are not glued."
+    )
+    twist_factor: Annotated[Number, Field(ge=0, le=1)] = Field(1.0, description="On the twisting stiffness.")
+
+    @model_validator(mode="after")
+    def _one_wall(self) -> Self:
+        if (self.layers is None) == (self.thickness is None):
+            raise ValueError("give either layers or a thickness")
+        return self
+
+    @property
+    def _layers(self) -> tuple[Layer, ...]:
+        return self.layers or (Layer(thickness=self.thickness),)
+
+    def _wall(self, notes: Notes) -> Wall:
+        materials: dict[str, Material] = {}
+        names = []
+        for number, layer in enumerate(self._layers, 1):
+            name, material = (MATERIAL, self.material) if layer.material is None else (f"layer{number}", layer.material)
+            material = with_grade(material, name, BOARD_GRADE, notes)
+            names.append(next((known for known, other in materials.items() if other == material), name))
+            materials[names[-1]] = material
+        constants = {name: Constants(material, name, notes) for name, material in materials.items()}
+        named = list(zip(names, self._layers, strict=True))
+        factors = {key: getattr(self, key) for key in ("shear_factor", "twist_factor")}
+        if len(named) > 1:
+            for key in sorted(factors.keys() - self.model_fields_set):
+                notes.assume(key, 1.0, "", "default: no loss at open edge joints or cracks")
+        layers = [{"material": name, "thickness": layer.thickness, "angle": layer.angle} for name, layer in named]
+        return Wall(
+            layups.Layup([layups.Layer(constants[name], one.thickness, one.angle) for name, one in named], **factors),
+            materials,
+            {"type": "shell", "grain": [1, 0, 0], "layers": layers, **factors},
+        )
+
+
+def with_grade(material: Material, name: str, grade: str, notes: Notes) -> Material:
+    """The material, with `grade` beneath it unless it has moduli of its own."""
+    if material.grade is None and material.E is None and None in (material.E0, material.E90, material.G):
+        notes.assume(f"{name}.grade", grade, "", "default")
+        return material.replace(grade=grade)
+    return material

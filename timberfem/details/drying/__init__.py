@@ -1,0 +1,1 @@
+"""The moisture across a beam's width over time."""

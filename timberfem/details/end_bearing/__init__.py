@@ -1,0 +1,1 @@
+"""Splitting under a load on a part of the end face."""

@@ -1,0 +1,1 @@
+"""The load at which a beam splits from a hole."""

@@ -1,0 +1,1 @@
+"""Capacity and load-slip curve of an LVL key between CLT panels."""

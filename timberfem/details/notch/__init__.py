@@ -1,0 +1,1 @@
+"""The failure load of a notched beam."""

@@ -1,0 +1,128 @@
+"""The cantilever that stands for a notch in any beam (Vogl 2023, ch. 3).
+
+The origin is the notch corner. x runs towards the full section, and y towards the edge without the notch.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from timberfem.arrays import Floats
+from timberfem.details.common.base import MATERIAL
+from timberfem.details.common.fracturing import CRACK, RODS, Rods
+from timberfem.materials.material import Material
+from timberfem.meshes.generation import mesh_grid
+from timberfem.meshes.grading import Grading
+from timberfem.model.model import Model
+from timberfem.model.parts.loads import MAIN, Load
+from timberfem.model.parts.sections import PlaneStress
+
+LOAD_POINT = "load_point"
+
+
+def end_loads(
+    lever: float, shear: float = 0, moment: float = 0, axial_force: float = 0, case: str = MAIN
+) -> tuple[Load, ...]:
+    """On a rigid end, for section forces that act a lever further along."""
+    return (
+        Load(on=LOAD_POINT, force=(0.0 - axial_force, shear), case=case),
+        Load(on=LOAD_POINT, moment=shear * lever - moment, case=case),
+    )
+
+
+@dataclass(frozen=True)
+class Submodel:
+    width: float
+    depth: float
+    net_depth: float
+    crack_length: float
+    material: Material
+    moment: float
+    axial_force: float
+    shear: float
+    taper: float = 0.0
+    grain: float = 0.0
+    criterion: str = "total"
+    friction: float = 0.0
+    rods: Rods | None = None
+
+    @property
+    def net_length(self) -> float:
+        return 1.2 * self.net_depth
+
+    @property
+    def full_length(self) -> float:
+        """Twice the depth beyond the taper, as in the thesis, unless the crack would then come near the clamped end."""
+        reach = max(self.crack_length, self.rods.distance if self.rods else 0)
+        return self.taper * self._notch + (2 * self.depth if reach <= 0.75 * self.depth else reach + 4 * self.depth)
+
+    def at_level(self, level: int) -> Model:
+        """Each level has 1.6 times the cells along every line, which divides the error by about 1.6³."""
+        to_rods = math.inf if self.rods is None else max(abs(self._tip - self.rods.distance), 0.02 * self._tip)
+        scale = min(self.crack_length, self.net_depth / 20, self._notch, to_rods) / (1 + self.taper)
+        return self.model(smallest=0.17 * scale / 1.6 ** (3 * level))
+
+    def model(self, smallest: float, along_crack: float | None = None) -> Model:
+        """Nine-node cells that grow away from the corner and from the tip, both of which are singular."""
+        grading, tip = Grading(smallest), self._tip
+        marks = [0, tip]
+        if self.rods is not None and not math.isclose(self.rods.distance, tip, rel_tol=0.02):
+            marks = sorted([*marks, self.rods.distance])
+        xs = [
+            Grading(3 * smallest).away(0, -self.net_length),
+            *(grading.between(start, end) for start, end in pairwise(marks)),
+            grading.away(marks[-1], self.full_length),
+        ]
+        if along_crack is not None:  # even cells, for a crack that runs
+            xs[1] = np.linspace(0, marks[1], math.ceil(marks[1] / along_crack) + 1)
+        mesh = mesh_grid(
+            xs,
+            [grading.away(0, -self._notch), grading.away(0, self.net_depth)],
+            blocks={"timber": [(0, 1), *((i, j) for j in (1, 0) for i in range(1, len(xs)))]},
+            curves={
+                "net_end": [((0, 1), (0, 2))],
+                "full_end": [((len(xs), 0), (len(xs), 2))],
+                CRACK: [((1, 1), (1 + marks.index(tip), 1))],
+            },
+            mapping=self._skewed if self.taper or self.grain else None,
+        )
+        rods: list[Any] = []
+        springs: list[Any] = []
+        if self.rods is not None:
+            soffit = -min(self._notch, self.rods.distance / self.taper) if self.taper else -self._notch
+            rods, springs = self.rods._parts({RODS: (self.rods.distance, soffit, self.net_depth)})
+        crack = {"name": CRACK, "on": CRACK, "contact": True, "criterion": self.criterion, "friction": self.friction}
+        return Model.parse(
+            {
+                "mesh": mesh,
+                "materials": {MATERIAL: self.material},
+                "sections": [PlaneStress(on="timber", material=MATERIAL, thickness=self.width, grain=self.grain)],
+                "rigid": [{"name": LOAD_POINT, "on": "net_end", "at": (-self.net_length, self.net_depth / 2)}],
+                "supports": [{"on": "full_end", "ux": 0, "uy": 0}],
+                "loads": end_loads(self.net_length, self.shear, self.moment, self.axial_force),
+                "cracks": [
+                    crack | ({"springs": springs} if springs and self.rods and self.rods.distance < tip else {})
+                ],
+                "probes": [{"name": LOAD_POINT, "on": LOAD_POINT}],
+            }
+            | ({"rods": rods} if rods else {})
+        )
+
+    @property
+    def _notch(self) -> float:
+        return self.depth - self.net_depth
+
+    @property
+    def _tip(self) -> float:
+        """Its x."""
+        return self.crack_length * math.cos(math.radians(self.grain))
+
+    def _skewed(self, points: Floats) -> Floats:
+        """Lean the cells below the crack along the taper, and lift the line of the crack to follow the grain."""
+        x, y = points.T
+        lift = math.tan(math.radians(self.grain)) * np.clip(x, 0, self._tip)
+        lean = self.taper * np.maximum(-y, 0) * (1 - x / self.full_length)
+        return np.column_stack([x + lean, y + lift * np.interp(y, [-self._notch, 0, self.net_depth], [0, 1, 0])])

@@ -1,0 +1,1 @@
+"""The share of shear that rods take."""

@@ -1,0 +1,1 @@
+"""Drying against glued-in rods."""

@@ -1,0 +1,1 @@
+"""Stresses and utilisation of a tapered, curved or cambered beam."""

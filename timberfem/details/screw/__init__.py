@@ -1,0 +1,1 @@
+"""The load-slip curve of a laterally loaded screw."""

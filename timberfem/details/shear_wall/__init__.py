@@ -1,0 +1,1 @@
+"""A wall of CLT panels with joints, pushed over or cycled."""

@@ -1,0 +1,1 @@
+"""The load-slip curve of a steel plate between CLT panels."""

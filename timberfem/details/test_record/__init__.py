@@ -1,0 +1,1 @@
+"""Strength, stiffness and ductility from load-slip records."""

@@ -1,0 +1,1 @@
+"""Laws with a state: from strain and history to stress and tangent."""

@@ -1,0 +1,1 @@
+"""What acts on a structure: loads, free strains and masses."""

@@ -1,0 +1,1 @@
+"""From sections and materials to zones of cells."""
