@@ -9,6 +9,7 @@ from timberfem.errors import MeshError
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.generation import grid_axis
+from timberfem.meshes.grading import check_planned
 from timberfem.meshes.mesh import Group, Mesh
 
 Pieces = Mapping[str, Sequence[tuple[str, int]]]
@@ -43,6 +44,7 @@ def extrude(
     if mesh.dimension != 2 or not mesh.is_plane:
         raise MeshError("only a mesh of surface cells in the x-y plane can be extruded.")
     starts, levels = grid_axis(zs, "zs")
+    check_planned(len(mesh.points) * (starts[-1] + 1))
     solid = _Extrusion(mesh)
     if swept is None:
         everything = {name: np.arange(len(cells)) for name, cells in mesh.blocks(2).items()}

@@ -14,6 +14,7 @@ from timberfem.errors import MeshError, TimberfemError
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.gmsh_cells import Elements, GmshMesh
 from timberfem.meshes.gmsh_state import environment_kept, own_options, signals_kept
+from timberfem.meshes.grading import check_planned
 from timberfem.meshes.mesh import Mesh
 
 Index = tuple[int, int]
@@ -150,6 +151,9 @@ def mesh_grid(
         raise MeshError(f"a grid cannot be made of '{cell_type}' cells. Choose one of {known}.")
     kind = CELL_TYPES[cell_type]
     (x_corners, x_nodes), (y_corners, y_nodes) = grid_axis(xs, "xs"), grid_axis(ys, "ys")
+    columns, rows = np.diff(x_corners).tolist(), np.diff(y_corners).tolist()
+    filled = {(i, j) for some in blocks.values() for i, j in some if 0 <= i < len(columns) and 0 <= j < len(rows)}
+    check_planned(sum(columns[i] * rows[j] for i, j in filled) * (3 if cell_type == "quad8" else kind.order**2))
 
     with gmsh_model() as gmsh:
         grid = _IndexGrid(gmsh.model.geo, x_corners, y_corners, recombine=kind.shape == "quad")

@@ -12,6 +12,7 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.meshes.generation import mesh_grid
+from timberfem.meshes.grading import cell_count, evenly
 from timberfem.model.model import Model
 
 LOADED_HALF, EDGES, ENDS, ANCHOR = "loaded half", "edges", "ends", "anchor"
@@ -89,7 +90,7 @@ class BarrelModel:
 
     def even(self, size: float) -> Model:
         halves = (self.shape.bay / 2, self.shape.arc / 2)
-        return self._model(*(np.linspace(0, half, math.ceil(half / size) + 1) for half in halves))
+        return self._model(*(evenly(0, half, size) for half in halves))
 
     def _model(self, along: Floats, across: Floats) -> Model:
         """From the cell boundaries in half a bay and half the arc, counted from a diaphragm and from an edge."""
@@ -122,4 +123,4 @@ def _graded(length: float, layer: float, size: float, fineness: float) -> Floats
     distances = np.geomspace(layer, layer + length, 400) - layer
     distances[[0, -1]] = 0, length
     cells = distances / size + _CROWDING * np.log1p(distances / layer)
-    return np.interp(np.linspace(0, cells[-1], round(math.ceil(cells[-1]) * fineness) + 1), cells, distances)
+    return np.interp(np.linspace(0, cells[-1], round(cell_count(cells[-1]) * fineness) + 1), cells, distances)

@@ -3,7 +3,6 @@
 The origin is a corner. x runs along the span, y along the width and z upwards.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.meshes.generation import mesh_grid
+from timberfem.meshes.grading import evenly
 from timberfem.model.model import Model
 from timberfem.model.results.cases import CaseResults
 
@@ -46,7 +46,7 @@ class PanelModel:
         return self._model(xs, ys if self.four_edges else ys[[0, -1]])
 
     def even(self, size: float) -> Model:
-        xs, ys = (np.linspace(0, side / 2, math.ceil(side / 2 / size) + 1) for side in (self.span, self.width))
+        xs, ys = (evenly(0, side / 2, size) for side in (self.span, self.width))
         return self._model(xs, ys)
 
     def _model(self, xs: Floats, ys: Floats) -> Model:

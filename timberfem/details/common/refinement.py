@@ -42,9 +42,9 @@ class Refinement:
 
     def solve(self, detail: Meshed, fixed: Callable[[float], Model], notes: Notes) -> Solved:
         """The first mesh within the detail's tolerance, or the one that `fixed` makes for its `mesh_size`."""
+        model = None if detail.mesh_size is None else fixed(detail.mesh_size)  # first, since it may be refused
         refined = self._refine(detail.tolerance)
-        if detail.mesh_size is not None:
-            model = fixed(detail.mesh_size)
+        if model is not None:
             results = model.solve()
             refined = Solved(model, results, self._change(results, refined.results) + refined.error_estimate)
         elif refined.error_estimate > detail.tolerance:

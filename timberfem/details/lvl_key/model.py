@@ -12,6 +12,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.materials.material import Material
 from timberfem.meshes.generation import mesh_grid
+from timberfem.meshes.grading import evenly
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model
 
@@ -27,10 +28,6 @@ _EXPECTED = ("parts touch", "the end of a contact", "plastic strains above")  # 
 _GROWTH = 2.0  # from cell to cell, away from the key
 
 
-def _even(length: float, size: float) -> Floats:
-    return np.linspace(0, length, math.ceil(length / size - 1e-9) + 1)
-
-
 def _growing(length: float, size: float) -> Floats:
     count = math.ceil(math.log(1 + length / size * (_GROWTH - 1), _GROWTH) - 1e-9)
     return length * (_GROWTH ** np.arange(count + 1) - 1) / (_GROWTH**count - 1)
@@ -39,12 +36,12 @@ def _growing(length: float, size: float) -> Floats:
 def key_mesh(thickness: float, embedment: float, panel: tuple[float, float], size: float) -> Mesh:
     """Even cells in the key and along its slots. The three bodies are drawn side by side, and then put together."""
     width, length = panel
-    slot, behind = _even(embedment, size), embedment + _growing(width - embedment, 2 * size)
+    slot, behind = evenly(0, embedment, size), embedment + _growing(width - embedment, 2 * size)
     beside = thickness / 2 + _growing((length - thickness) / 2, size)
     right, key = width, 3 * width + embedment  # where their origins are drawn
     xs = [-behind[::-1], -slot[::-1], np.array([0, right]), right + slot, right + behind]
     xs += [np.array([2 * width, 3 * width]), key - slot[::-1], key + slot]
-    ys = [-beside[::-1], _even(thickness, size) - thickness / 2, beside]
+    ys = [-beside[::-1], evenly(0, thickness, size) - thickness / 2, beside]
 
     def together(points: Floats) -> Floats:
         x = points[:, 0]

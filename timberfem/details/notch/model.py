@@ -15,7 +15,7 @@ from timberfem.details.common.base import MATERIAL
 from timberfem.details.common.fracturing import CRACK, RODS, Rods
 from timberfem.materials.material import Material
 from timberfem.meshes.generation import mesh_grid
-from timberfem.meshes.grading import Grading
+from timberfem.meshes.grading import Grading, evenly
 from timberfem.model.model import Model
 from timberfem.model.parts.loads import MAIN, Load
 from timberfem.model.parts.sections import PlaneStress
@@ -77,7 +77,7 @@ class Submodel:
             grading.away(marks[-1], self.full_length),
         ]
         if along_crack is not None:  # even cells, for a crack that runs
-            xs[1] = np.linspace(0, marks[1], math.ceil(marks[1] / along_crack) + 1)
+            xs[1] = evenly(0, marks[1], along_crack)
         mesh = mesh_grid(
             xs,
             [grading.away(0, -self._notch), grading.away(0, self.net_depth)],

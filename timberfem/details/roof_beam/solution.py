@@ -1,6 +1,5 @@
 """The ever finer models of a roof beam, and the results by which their error is judged."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -15,6 +14,7 @@ from timberfem.details.roof_beam.rods import Placed
 from timberfem.details.roof_beam.stresses import Places, RoofStresses
 from timberfem.inputs.notes import Notes
 from timberfem.materials.material import Material
+from timberfem.meshes.grading import cell_count
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model
 from timberfem.model.parts.probes import Probe
@@ -48,7 +48,7 @@ class RoofSolution:
     def solve(self, notes: Notes) -> Solved:
         refinement = Refinement(lambda level: self.model(ROWS[level]), self.headline, _GAIN, len(ROWS), self.floors)
         return refinement.solve(
-            self.beam, lambda size: self.model(max(math.ceil(self.geometry.apex_depth / size), 2)), notes
+            self.beam, lambda size: self.model(max(cell_count(self.geometry.apex_depth / size), 2)), notes
         )
 
     def model(self, rows: int) -> Model:

@@ -4,7 +4,6 @@ The springs of a member that stays go to the ground. Those of a member that move
 cell beside the screw that a support moves as a whole, so that its section is of no account.
 """
 
-import math
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +13,7 @@ from timberfem.arrays import Floats
 from timberfem.details.screw.joint import Joint, Part
 from timberfem.details.screw.members import yielding
 from timberfem.meshes.building import build_mesh
+from timberfem.meshes.grading import cell_count
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model
 
@@ -35,7 +35,7 @@ def screw_nodes(joint: Joint, size: float) -> Floats:
         distance = np.abs(x[:, None] - joint.clamps).min(axis=1, initial=np.inf)
         density = 1 / np.minimum(size, _AT_CLAMP * size + _GROWTH * distance)
         counted = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
-        count = max(math.ceil(counted[-1] - 1e-6), 4 if end - start > size / 4 else 1)
+        count = max(cell_count(counted[-1] - 1e-6), 4 if end - start > size / 4 else 1)
         nodes.append(np.interp(np.linspace(0, counted[-1], count + 1), counted, x)[1:])
     return np.concatenate(nodes)
 

@@ -16,6 +16,7 @@ from timberfem.details.roof_beam.model import CURVE, RoofMesh, roof_mesh, roof_m
 from timberfem.details.roof_beam.outline import RoofOutline
 from timberfem.inputs.notes import Notes
 from timberfem.materials.material import Material
+from timberfem.meshes.grading import cell_count
 from timberfem.model.model import Model
 from timberfem.model.parts.connections import Joint, JointZone
 from timberfem.model.parts.places import Position
@@ -84,7 +85,7 @@ class SplitBody:
 
         # The end of a rigid zone is a crack tip, at which halving the cells only halves the error.
         refinement = Refinement(lambda level: model(4 * 2**level), headline, gain=2.0, levels=5, floors=floors)
-        solved = refinement.solve(beam, lambda size: model(math.ceil(beam.support_depth / size - 1e-9)), notes)
+        solved = refinement.solve(beam, lambda size: model(cell_count(beam.support_depth / size)), notes)
         return solved, mesh_of(solved.results)
 
     def unsplit(self, mesh: RoofMesh) -> dict[str, float]:

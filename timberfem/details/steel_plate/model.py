@@ -4,7 +4,6 @@ The plate runs along x, from its end in the slit to the middle of the gap. The j
 so it moves by half the slip, along y, and is free to turn.
 """
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from timberfem.arrays import Floats
 from timberfem.meshes.building import build_mesh
+from timberfem.meshes.grading import evenly
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model
 
@@ -24,9 +24,9 @@ PLATE, SLIT, MIDDLE, STOP = "plate", "slit", "middle", "stop"
 
 def plate_mesh(embedment: float, gap: float, size: float) -> Mesh:
     """A gap that is much shorter than an element gets none of its own."""
-    x = np.linspace(-embedment, 0, max(math.ceil(embedment / size - 1e-9), 4) + 1)
+    x = evenly(-embedment, 0, min(size, embedment / 4))
     if gap > size / 2:
-        x = np.append(x[:-1], np.linspace(0, gap / 2, math.ceil(gap / 2 / size - 1e-9) + 1))
+        x = np.append(x[:-1], evenly(0, gap / 2, size))
     x[-1], rows = gap / 2, np.arange(len(x) - 1)
     groups = {PLATE: Group({"line": rows}), MIDDLE: Group({"vertex": rows[:1]})}
     cells = {"line": np.column_stack([rows, rows + 1]), "vertex": rows[-1:, None] + 1}
