@@ -8,7 +8,7 @@ import timberfem as tf
 from timberfem.cli.main import main
 from timberfem.details.barrel.detail import Barrel
 from timberfem.errors import InputError
-from timberfem.verification.cylinders import LINEAR, QUADRATIC, pinched_cylinder, scordelis_lo
+from timberfem.verification.shells.cylinders import LINEAR, QUADRATIC, pinched_cylinder, scordelis_lo
 from timberfem.verification.tables import reference_table
 
 KEYS = ("edge_deflection", "crown_n_x", "edge_n_x", "crown_n_s", "crown_m_s")

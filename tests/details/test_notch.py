@@ -6,7 +6,7 @@ import pytest
 
 import timberfem as tf
 from tests.support import TIMBER, nodal_fields
-from timberfem.verification.notch_submodel import notch_inputs
+from timberfem.verification.notches.submodel import notch_inputs
 from timberfem.verification.tables import reference_table
 
 BASE = {"width": 160, "depth": 600, "net_depth": 420, "shear": 50e3, "moment": 15e6, "material": TIMBER}

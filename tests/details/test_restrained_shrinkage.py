@@ -5,7 +5,7 @@ import pytest
 import timberfem as tf
 from timberfem.details.restrained_shrinkage.detail import RestrainedShrinkage
 from timberfem.errors import InputError
-from timberfem.verification.restrained_shrinkage import PANEL, TIMBER
+from timberfem.verification.glulam_beams.restrained_shrinkage import PANEL, TIMBER
 from timberfem.verification.tables import reference_table
 
 

@@ -7,7 +7,7 @@ import pytest
 import timberfem as tf
 from timberfem.details.split_beam.detail import SplitBeam
 from timberfem.errors import InputError
-from timberfem.verification.split_beams import STRAIGHT
+from timberfem.verification.glulam_beams.split_beams import STRAIGHT
 from timberfem.verification.tables import reference_table
 
 ARCHED = {"span": 20000, "soffit_slope": 8, "radius": 30000, "zone": 3000, "joint_stiffness": 100}

@@ -1,7 +1,7 @@
 import pytest
 from numpy.testing import assert_allclose
 
-from timberfem.verification.layered_panels import pagano
+from timberfem.verification.shells.layered_panels import pagano
 from timberfem.verification.tables import reference_table
 
 

@@ -1,9 +1,9 @@
-"""All verification cases: those of every module here that has a `subject`."""
+"""All verification cases: those of every module in the folders here that has a `subject`."""
 
-import pkgutil
 import re
 from collections.abc import Sequence
 from importlib import import_module
+from pkgutil import walk_packages
 
 from timberfem import verification
 from timberfem.errors import InputError
@@ -12,9 +12,7 @@ from timberfem.verification.case import Case
 
 def find_cases(prefixes: Sequence[str] = ()) -> list[Case]:
     """The cases whose id starts with one of the prefixes, or all. A case's whole id selects that case alone."""
-    modules = (
-        import_module(f"{verification.__name__}.{found.name}") for found in pkgutil.iter_modules(verification.__path__)
-    )
+    modules = (import_module(found.name) for found in walk_packages(verification.__path__, f"{verification.__name__}."))
     subjects = [module.subject for module in modules if hasattr(module, "subject")]
     cases = sorted((case for subject in subjects for case in subject.cases), key=_natural_order)
     chosen: set[str] = set()

@@ -10,7 +10,7 @@ from timberfem.meshes.grading import Grading
 from timberfem.model.model import Model
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
-from timberfem.verification.notch_submodel import TIMBER, agreement
+from timberfem.verification.notches.submodel import TIMBER, agreement
 
 subject = Subject("notches")
 

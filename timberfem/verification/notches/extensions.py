@@ -8,7 +8,7 @@ from timberfem.details.common.fracturing import CRACK
 from timberfem.details.end_bearing.detail import EndBearing
 from timberfem.details.hole.detail import Hole
 from timberfem.verification.case import Check, Subject
-from timberfem.verification.notch_submodel import BASE, TIMBER, agreement, base_notch
+from timberfem.verification.notches.submodel import BASE, TIMBER, agreement, base_notch
 
 subject = Subject("notches")
 

@@ -12,7 +12,7 @@ from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.grading import Grading
 from timberfem.model.model import Model
 from timberfem.verification.case import Check, Subject
-from timberfem.verification.restrained_shrinkage import TIMBER
+from timberfem.verification.glulam_beams.restrained_shrinkage import TIMBER
 
 subject = Subject("glulam-beams")
 

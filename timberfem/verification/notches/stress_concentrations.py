@@ -14,7 +14,7 @@ from timberfem.model.parts.sections import PlaneStress
 from timberfem.model.parts.supports import Support
 from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
-from timberfem.verification.notch_submodel import TIMBER
+from timberfem.verification.notches.submodel import TIMBER
 
 subject = Subject("notches")
 

@@ -1,0 +1,1 @@
+"""Contact joints between CLT panels, and walls of them."""

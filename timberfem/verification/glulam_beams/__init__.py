@@ -1,0 +1,1 @@
+"""Glulam beams: their shapes, reinforcement, cracks and shrinkage."""

@@ -1,0 +1,1 @@
+"""Grades, code factors and the orthotropic law."""

@@ -1,0 +1,1 @@
+"""Notched beams, and fracture along the grain."""

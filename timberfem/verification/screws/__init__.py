@@ -1,0 +1,1 @@
+"""Laterally loaded screws."""

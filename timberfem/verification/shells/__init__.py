@@ -1,0 +1,1 @@
+"""Layered and cylindrical shells, cold bending and relaxation."""
