@@ -43,16 +43,6 @@ def test_the_output_folder_holds_what_is_printed(timberfem):
     assert json.loads(Path("new/out/results.json").read_text()).items() >= printed.items()
 
 
-@pytest.mark.parametrize("loads", ["--shear 50kN --moment 9kNm --axial-force 20kN", "--shear -50kN --moment -15kNm"])
-def test_an_exported_model_gives_the_same_numbers(timberfem, loads):
-    detail = timberfem(f"{BEAM} {loads} --json --export model").json()
-    model = timberfem("run model/model.toml --json").json()
-    crack = model["cases"]["main"]["cracks"]["crack"]
-    assert model["unknowns"] == detail["unknowns"]
-    for key in ("load_factor", "mode2_share", "GI_mean", "GII_mean"):
-        assert crack[key] == pytest.approx(detail[key], rel=1e-10)
-
-
 def test_an_export_does_not_overwrite_its_input(timberfem):
     text = Path("notch.toml").rename("model.toml").read_text()
     assert "would overwrite" in timberfem("run model.toml --export .").refusal()

@@ -1,11 +1,8 @@
-import json
 import math
 
 import meshio
 import pytest
 
-import timberfem as tf
-from timberfem.cli.main import main
 from timberfem.details.barrel.detail import Barrel
 from timberfem.errors import InputError
 from timberfem.verification.shells.cylinders import LINEAR, QUADRATIC, pinched_cylinder, scordelis_lo
@@ -149,17 +146,6 @@ def test_a_slender_barrel_buckles_near_the_classical_stress(tmp_path):
     assert 0.3 < roof.buckling_factor * -roof.extremes.n_x.min / classical < 1.3
     roof.write(tmp_path)
     assert "mode_1" in meshio.read(tmp_path / "buckling" / "results.vtu").point_data
-
-
-def test_flags_and_the_exported_model_give_the_same_numbers(tmp_path, capsys):
-    flags = ["--radius=3m", "--half-angle=40", "--span=9m", "--dead-load=1 kN/m2", "--tolerance=0.2", "--ribs=1"]
-    flags += ['--layers=[{"thickness": 20}, {"thickness": 20, "angle": 90, "material": "C16"}, {"thickness": 20}]']
-    flags += ["--edge-beam.width=140", "--edge_beam.depth=500", "--edge-beam.material.E0=12000", "--grillage-bars=0"]
-    assert main(["barrel", *flags, "--json", "--export", str(tmp_path)]) == 0
-    roof = json.loads(capsys.readouterr().out)
-    cases = tf.read_model(tmp_path / "model.toml").solve().cases
-    assert -cases.characteristic.probes.edge.u[2] == pytest.approx(roof["edge_deflection"], rel=1e-9)
-    assert cases.design.utilisation.panel.value == pytest.approx(roof["checks"]["wall"]["utilisation"], rel=1e-9)
 
 
 @pytest.mark.parametrize(

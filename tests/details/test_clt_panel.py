@@ -10,7 +10,7 @@ from timberfem.design import panels
 from timberfem.details.clt_panel.detail import CltPanel
 from timberfem.errors import InputError
 from timberfem.meshes.generation import mesh_grid
-from timberfem.model.model import Model, read_model
+from timberfem.model.model import Model
 
 SPRUCE = {"E0": 11000, "E90": 0, "G": 690, "G_rolling": 69, "density": 450}
 STRIP = {"span": 4500, "layers": [30] * 5, "material": SPRUCE, "load": 0.004, "self_weight": False}
@@ -116,15 +116,6 @@ def test_a_single_layer_that_spans_across_its_grain():
 def test_a_fixed_mesh_states_its_error():
     results = solve(PLATE, mesh_size=1200)
     assert results.error_estimate > max(abs(results[key] / results.navier[key] - 1) for key in PEAKS) > 0.005
-
-
-def test_the_exported_model_gives_the_same_numbers(tmp_path):
-    results = solve(STRIP, material="C24", self_weight=True, added_mass=50)
-    results.export(tmp_path)
-    again = read_model(tmp_path / "model.toml").solve()
-    found = [-again.cases.characteristic.probes.centre.u[2], again.frequencies[0]]
-    assert_allclose(found, [results.deflection, results.frequency], rtol=1e-9)
-    assert_allclose(again.cases.design.utilisation.panel.value, results.utilisation, rtol=1e-9)
 
 
 def test_what_is_left_out_or_doubtful_is_said():

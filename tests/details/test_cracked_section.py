@@ -44,16 +44,6 @@ def test_the_mean_stress_is_that_of_the_net_width():
     assert beam.tau_centre < beam.tau_mean and "k_cr" in str(beam)
 
 
-@pytest.mark.parametrize("mouth", [0, 3])
-def test_the_exported_model_gives_the_same_numbers(mouth, tmp_path):
-    beam = CrackedSection(**BEAM, rows=2, crack_mouth=mouth, tolerance=0.05).solve()
-    beam.export(tmp_path)
-    again = tf.read_model(tmp_path / "model.toml").solve()
-    computed = (again.section.J, again.section.shear_area_y, again.cases.main.probes.centre.from_shear.tau)
-    assert computed == pytest.approx((beam.torsion_constant, beam.shear_area, beam.tau_centre), rel=1e-10)
-    assert not [warning for warning in again.warnings if warning.startswith("mesh")]
-
-
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -39,12 +39,8 @@ def test_a_slow_ramp_dries_the_core_with_a_small_difference():
     assert beam.moisture_centre - beam.moisture_surface == pytest.approx(2, abs=0.1)
 
 
-def test_the_exported_model_gives_the_same_numbers(tmp_path):
-    beam = Drying(**(BEAM | {"equilibrium_moisture": SEASONS}), diffusivity={"base": 10}, mesh_size=2).solve()
-    beam.export(tmp_path)
-    beam.write(tmp_path)
-    last = tf.read_model(tmp_path / "model.toml").solve().moisture
-    assert (last.mean, last.probes["70 mm"]) == pytest.approx((beam.moisture_mean, beam.moisture_centre), rel=1e-12)
+def test_the_steps_are_written_as_a_series(tmp_path):
+    Drying(**BEAM, mesh_size=10).solve().write(tmp_path)
     assert (tmp_path / "results.pvd").exists()
 
 

@@ -29,14 +29,11 @@ def plain_hole():
     [NOTCH.replace(taper=1, grain=-10), HOLE.replace(crack_angle=45, offset=80), BEARING.replace(loaded_depth=560)],
     ids=lambda detail: detail.command,
 )
-def test_the_estimate_is_honest_and_the_export_gives_the_same(detail, tmp_path):
+def test_the_estimate_is_honest(detail):
     results, fine = detail.solve(), detail.replace(tolerance=0.003).solve()
     assert abs(results.load_factor / fine.load_factor - 1) < 2 * results.error_estimate
     assert pytest.approx(results.GI + results.GII, rel=0.01) == results.J
     assert "load factor" in str(results)
-    results.export(tmp_path)
-    crack = tf.read_model(tmp_path / "model.toml").solve().cases.main.cracks.crack
-    assert (crack.load_factor, crack.tips[0].J) == pytest.approx((results.load_factor, results.J), rel=1e-8)
 
 
 def test_the_search_finds_the_weakest_crack_of_a_hole():

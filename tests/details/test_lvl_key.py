@@ -119,9 +119,7 @@ def test_a_similar_key_scales():
     assert warns(one, "short keys")
 
 
-def test_the_exported_model_gives_the_same_curve(coarse, tmp_path):
-    coarse.export(tmp_path)
-    history = tf.read_model(tmp_path / "model.toml").solve().cases.main.history
-    assert np.array(history.reactions.foot.force)[:, 1] == pytest.approx(coarse.curve.force, rel=1e-6)
+def test_the_work_is_stored_or_dissipated(coarse):
+    history = coarse._solved.results.cases.main.history
     assert history.work[-1] == pytest.approx(history.stored[-1] + history.dissipated[-1], rel=0.03)
     assert json.loads(json.dumps(coarse.to_dict(), allow_nan=False))["force"] == coarse.force

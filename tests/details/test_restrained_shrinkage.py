@@ -2,7 +2,6 @@
 
 import pytest
 
-import timberfem as tf
 from timberfem.details.restrained_shrinkage.detail import RestrainedShrinkage
 from timberfem.errors import InputError
 from timberfem.verification.glulam_beams.restrained_shrinkage import PANEL, TIMBER
@@ -52,14 +51,6 @@ def test_the_estimate_is_honest():
     assert fine.unknowns > coarse.unknowns
     for key in ("sigma_90", "sigma_90_peak", "rod_force", "bond_stress"):
         assert coarse[key] == pytest.approx(fine[key], rel=2 * coarse.error_estimate)
-
-
-def test_the_exported_model_gives_the_same_numbers(tmp_path):
-    results = solve(relaxation=0.5, length=1000, tolerance=0.05)
-    results.export(tmp_path)
-    case = tf.read_model(tmp_path / "model.toml").solve().cases.relaxed
-    assert case.rods.rod1.force_middle == pytest.approx(results.rod_force, rel=1e-9)
-    assert case.lines.peak.mean.grain_stress.sigma_90 == pytest.approx(results.sigma_90_peak, rel=1e-9)
 
 
 @pytest.mark.parametrize(

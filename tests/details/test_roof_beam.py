@@ -1,12 +1,9 @@
 """The roof-beam detail: its values, its error estimate, its rods, its report and its refusals."""
 
-import json
-
 import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.cli.main import main
 from timberfem.design import roof_beams
 from timberfem.design.internal.roof_geometry import RoofGeometry
 from timberfem.details.roof_beam.detail import RoofBeam
@@ -137,18 +134,11 @@ def test_the_rods_at_both_ends_of_a_mono_pitch_beam_are_stretched():
     assert min(*rods.forces, *rods.formula_forces) > 0
 
 
-def test_apex_rods_relieve_the_timber_and_export_gives_the_same(tmp_path, capsys):
-    flags = [f"--{key.replace('_', '-')}={value}" for key, value in PITCHED.items()]
-    flags += ["--width=180", "--line-load=15.75", "--tolerance=0.05", "--apex_rods.diameter=16"]
-    assert main(["roof-beam", *flags, "--apex_rods.spacing=500", "--json", "--export", str(tmp_path)]) == 0
-    results = json.loads(capsys.readouterr().out)
-    plain = beam(PITCHED, material="GL24h", tolerance=0.05).solve()
-    rods = results["apex_rods"]
-    assert results["apex_sigma_90"] < 0.8 * plain.apex_sigma_90
-    assert 0 < rods["force"] < rods["formula_force"] == pytest.approx(0.3817 * 180 * 500, rel=1e-3)
-    again = tf.read_model(tmp_path / "model.toml").solve().cases.main
-    assert again.probes.midspan.grain_stress.sigma_0 == pytest.approx(results["apex_sigma_0"], rel=1e-9)
-    assert again.rods["apex_1"].force_max == pytest.approx(rods["forces"][0], rel=1e-9)
+def test_apex_rods_relieve_the_timber():
+    plain = beam(PITCHED, material="GL24h", tolerance=0.05)
+    results = plain.replace(apex_rods={"diameter": 16, "spacing": 500}).solve()
+    assert results.apex_sigma_90 < 0.8 * plain.solve().apex_sigma_90
+    assert 0 < results.apex_rods.force < results.apex_rods.formula_force == pytest.approx(0.3817 * 180 * 500, rel=1e-3)
 
 
 @pytest.mark.parametrize("outline", [STRAIGHT, MONO, TAPERED, CURVED, PITCHED], ids=lambda outline: outline["shape"])

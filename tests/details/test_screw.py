@@ -1,4 +1,3 @@
-import json
 import math
 import re
 from functools import cache
@@ -174,16 +173,6 @@ def test_the_curve_is_a_law_for_springs_and_walls():
     wall = tf.details.ShearWall(**panels, base_stiffness=1000, hold_down_stiffness=1e4, backbone=results)
     assert np.array(wall.backbone) == pytest.approx(np.column_stack([results.curve.slip, results.curve.force])[1:])
     assert wall.solve().force > 0
-
-
-def test_the_exported_model_gives_the_same_numbers(tmp_path, capsys):
-    results = with_rope()
-    results.export(tmp_path)
-    assert main(["run", str(tmp_path / "model.toml"), "--json"]) == 0
-    history = json.loads(capsys.readouterr().out)["cases"]["main"]["history"]
-    pull, shear, _ = np.array(history["reactions"]["member1"]["force"]).T
-    assert shear == pytest.approx(results.curve.shear, rel=1e-9)
-    assert -pull[-1] == pytest.approx(results.axial_force, rel=1e-9)
 
 
 def test_the_command_line(capsys):

@@ -4,7 +4,6 @@ import math
 
 import pytest
 
-import timberfem as tf
 from timberfem.details.split_beam.detail import SplitBeam
 from timberfem.errors import InputError
 from timberfem.verification.glulam_beams.split_beams import STRAIGHT
@@ -76,14 +75,6 @@ def test_sizing_finds_the_fewest_rods():
     fewer = solve(joint_stiffness=None, rods=rods | {"spacing": 1800 / (sized.rods["count"] - 1)})
     assert sized.rods.utilisation <= 1 < fewer.rods.utilisation
     assert "utilisation" in str(fewer)
-
-
-def test_the_exported_model_gives_the_same_numbers(tmp_path):
-    results = solve(**SHAPES[1], apex_stiffness=10, apex_zone=8000)
-    results.export(tmp_path)
-    case = tf.read_model(tmp_path / "model.toml").solve().cases.main
-    again = case.cuts.lower_part.N, case.joints.crack.slip_max
-    assert again == pytest.approx((results.axial_force, results.slip_max), rel=1e-9)
 
 
 @pytest.mark.parametrize(

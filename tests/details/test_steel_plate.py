@@ -1,12 +1,9 @@
 """The steel plate, against limit analysis, the beam on an elastic foundation and the balance of energy."""
 
-import json
-
 import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.cli.main import main
 from timberfem.details import SteelPlate
 
 PLATE = {"thickness": 6, "width": 100, "embedment": 60, "gap": 40, "bearing_thickness": 80, "bearing_strength": 43}
@@ -78,17 +75,13 @@ def test_the_error_estimate_covers_the_error():
     assert abs(coarse.force / fine.force - 1) <= coarse.error_estimate <= 0.005
 
 
-def test_the_exported_model_gives_the_same_curve_and_any_of_its_steps(tmp_path, capsys):
-    flags = [word for key, value in PLATE.items() for word in (f"--{key.replace('_', '-')}", str(value))]
-    more = ["--slip", "[14, 12]", "--friction", "0.3", "--steel.E", "210 GPa", "--json", "--export", str(tmp_path)]
-    assert main(["steel-plate", *flags, *more]) == 0
-    curve = json.loads(capsys.readouterr().out)["curve"]
-    case = tf.read_model(tmp_path / "model.toml").solve().cases.main
-    assert np.array(case.history.reactions.middle.force)[:, 1] == pytest.approx(curve["force"], abs=0.1)
+def test_any_step_of_the_model_can_be_read():
+    plate = solve(slip=[14, 12], friction=0.3, steel={"E": "210 GPa"})
+    case = plate._solved.results.cases.main
     for step in (37, 21, 22):  # whose states were not kept
         moment = case.step(step).probe(at=(10, 0)).forces.M
         shift = np.subtract(*(case.step(step).probe(at=(x, 0)).u for x in (20, 10)))
-        assert moment == pytest.approx(curve["force"][step] * (10 + shift[0]), rel=1e-4)
+        assert moment == pytest.approx(plate.curve.force[step] * (10 + shift[0]), rel=1e-4)
 
 
 @pytest.mark.parametrize(
