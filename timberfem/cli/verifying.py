@@ -45,5 +45,6 @@ def _text(report: dict[str, Any]) -> str:
         rows.append((f"{len(checks) - len(shown)} checks passed",))
     if "error" in report:
         rows.append((report["error"],))
-    head = f"{'ok    ' if report['passed'] else 'FAILED'}  {report['id']}: {report['title']} ({report['source']})"
+    verdict = "ok    " if report["passed"] else "FAILED"
+    head = f"{verdict}  {report['id']}: {report['title']} ({report['reference']}: {report['source']})"
     return "\n".join([head, *table(rows, indent=10)])

@@ -18,13 +18,17 @@ Reference = Literal[
 
 @dataclass(frozen=True)
 class Check:
-    """One comparison. The tolerance is a fraction of the expected value, unless it is `absolute`."""
+    """One comparison. The tolerance is a fraction of the expected value, unless it is `absolute`.
+
+    `reference` is for an expected value of another kind than those of its case.
+    """
 
     name: str
     expected: float
     computed: float
     tolerance: float
     absolute: bool = False
+    reference: Reference | None = None
 
     @property
     def passed(self) -> bool:
@@ -38,7 +42,7 @@ class Case:
     source: str
     reference: Reference
     checks: Callable[[], Iterable[Check]]
-    quick: bool = True  # under a second or so
+    quick: bool = True  # under about 0.2 s, so that the tests run it too
 
     def run(self) -> dict[str, Any]:
         """Recompute the case. One that cannot be computed fails, with the reason."""
@@ -59,6 +63,7 @@ class Case:
                 "computed": float(check.computed),
                 "tolerance": check.tolerance,
                 "tolerance_is": "absolute" if check.absolute else "relative",
+                "reference": check.reference or self.reference,
                 "passed": check.passed,
             }
             for check in checks

@@ -38,8 +38,9 @@ def _friction() -> Iterator[Check]:
 
 @subject.case("K8", "An LVL key without hardening", "von Mises' yield stress in shear", "closed form", quick=False)
 def _shearing() -> Iterator[Check]:
-    surplus = _key(hardening=0).force / (26 / 3**0.5 * 40 * 100) - 1
-    yield Check("per cent above 60.0 kN, from -1 to 4", 1.5, 100 * surplus, 2.5, absolute=True)
+    """A mesh is too stiff, so the force may lie 4 % above the limit load, but only 1 % below it."""
+    force = _key(hardening=0).force / 1e3
+    yield Check("force in kN at 15 mm", 60.0, force, 0.04 if force > 60 else 0.01)
 
 
 @subject.case("K9", "An LVL key against five tests", "Schmidt 2018, ch. 4", "laboratory test", quick=False)

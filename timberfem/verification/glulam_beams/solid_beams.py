@@ -51,7 +51,9 @@ def _cracked() -> Iterator[Check]:
     for rows, printed, by_section in ((0, 27.45, 26.53), (1, 27.69, 26.68), (3, 27.94, 26.89), (5, 28.37, 27.12)):
         soffit, axis = _deflections([(row - (rows - 1) / 2) * 200 / 6 for row in range(rows)])
         yield Check(f"deflection, rows = {rows}", printed, soffit, 0.05)
-        yield Check(f"that of the axis against beam theory, rows = {rows}", by_section, axis, 0.01)
+        yield Check(
+            f"deflection of the axis, rows = {rows}", by_section, axis, 0.01, reference="independent calculation"
+        )
 
 
 def _dried(blocks: dict[str, list[tuple[int, int]]], ys: list[Any], **parts: Any) -> Any:

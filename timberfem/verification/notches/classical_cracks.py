@@ -14,6 +14,8 @@ from timberfem.verification.notches.submodel import TIMBER, agreement
 
 subject = Subject("notches")
 
+_STRIPS = "another program, and beam theory with a root correction"
+
 
 def _tip(mesh: Any, thickness: float, **parts: Any) -> Record:
     section = {"type": "plane_stress", "material": "timber", "thickness": thickness, "grain": 0}
@@ -42,20 +44,22 @@ def _strip(**parts: Any) -> Record:
     return _tip(mesh, 20, **parts)
 
 
-@subject.case("N28", "Double cantilever beam", "beam theory with a root correction", "independent calculation")
+@subject.case("N28", "Double cantilever beam", _STRIPS, "independent calculation")
 def _double_cantilever() -> Iterator[Check]:
     loads = [{"on": "upper", "force": (0, 200)}, {"on": "lower", "force": (0, -200)}]
     tip = _strip(supports=[{"on": {"x": 600}, "ux": 0, "uy": 0}], loads=loads)
     yield Check("GI", 0.7134, tip.GI, 0.01)
+    yield Check("GI against the formula", 0.7141, tip.GI, 0.01, reference="closed form")
     yield Check("GII", 0, tip.GII, 0.01 * 0.7134, absolute=True)
     yield agreement(tip)
 
 
-@subject.case("N29", "End-notched flexure", "beam theory with a root correction", "independent calculation")
+@subject.case("N29", "End-notched flexure", _STRIPS, "independent calculation")
 def _end_notched() -> Iterator[Check]:
     supports = [{"at": (0, -20), "uy": 0}, {"on": {"x": 600}, "uy": 0}, {"at": (600, 20), "ux": 0}]
     tip = _strip(supports=supports, loads=[{"on": "middle", "force": (0, -2000)}, {"on": "lower", "force": (0, 1000)}])
     yield Check("GII", 2.731, tip.GII, 0.01)
+    yield Check("GII against the formula", 2.730, tip.GII, 0.01, reference="closed form")
     yield Check("GI", 0, tip.GI, 0.01 * 2.731, absolute=True)
     yield agreement(tip)
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from timberfem.design import holes, notches
 from timberfem.details.common.fracturing import CRACK
 from timberfem.details.end_bearing.detail import EndBearing
@@ -24,15 +26,14 @@ def _share(expected: float, computed: float, label: str = "") -> Check:
 @subject.case("N10", "Energy matrices of the failure surface", _SOURCE, "independent calculation")
 def _matrices() -> Iterator[Check]:
     surface, scales = base_notch(surface=True, tolerance=0.001).surface, (1e6, 1e3, 1e3)
-    table = {
-        "GI_mean": (121.59, 4.881, 55.23, 0.1962, 2.214, 25.12),
-        "GII_mean": (52.04, 3.070, 13.53, 0.1807, 0.8028, 3.469),
-    }
-    for mode, values in table.items():
+    opening, sliding = np.array(surface.GI_mean), np.array(surface.GII_mean)
+    for name, matrix, values in (
+        ("H_I", opening, (121.59, 4.881, 55.23, 0.1962, 2.214, 25.12)),
+        ("H_II", sliding, (52.04, 3.070, 13.53, 0.1807, 0.8028, 3.469)),
+        ("H", opening + sliding, (173.63, 7.951, 68.75, 0.3770, 3.016, 28.59)),
+    ):
         for (i, j), expected in zip(((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)), values, strict=True):
-            yield Check(
-                f"{mode} {'MNV'[i]}{'MNV'[j]}", expected, 1e6 * surface[mode][i][j] * scales[i] * scales[j], 0.015
-            )
+            yield Check(f"{name} {'MNV'[i]}{'MNV'[j]}", expected, 1e6 * matrix[i, j] * scales[i] * scales[j], 0.015)
 
 
 @subject.case("N14", "Five crack lengths", _SOURCE, "independent calculation", quick=False)

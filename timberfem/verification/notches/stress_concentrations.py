@@ -63,4 +63,6 @@ def _elliptic_ring(grid: Floats) -> Floats:
 def _nafems_le1() -> Iterator[Check]:
     mesh = _quarter(np.linspace(0, 1, 17) ** 2, np.linspace(0, 1, 33), _elliptic_ring)
     case = _solved(mesh, Material(E=210000, nu=0.3), Load(on="outer", pressure=-10))
-    yield Check("sigma_y at (2000, 0)", 92.66, case.probe(at=(2000, 0)).stress.yy, 0.01)
+    stress = case.probe(at=(2000, 0)).stress.yy
+    yield Check("sigma_y at (2000, 0)", 92.66, stress, 0.01, reference="independent calculation")
+    yield Check("sigma_y at (2000, 0), as published", 92.7, stress, 0.01)

@@ -19,7 +19,7 @@ from timberfem.verification.tables import reference_table
 subject = Subject("notches")
 
 TIMBER = Material(E0=11500, E90=510, G=650, nu=0.45, GIc=0.3, GIIc=0.9)  # Vogl 2023, table 1
-_SOURCE = "Vogl 2023, eq. 24"
+_SOURCE = "Vogl 2023, eq. 24, solved with scikit-fem"
 BASE = Submodel(160, 600, 420, 21, TIMBER, moment=15e6, axial_force=0, shear=50e3)
 
 
@@ -77,7 +77,7 @@ def _table() -> Iterator[Check]:
 
 def agreement(tip: Record, label: str = "") -> Check:
     """The domain integral against the interaction integral."""
-    return Check(f"{label} J against GI + GII".strip(), tip.GI + tip.GII, tip.J, 0.01)
+    return Check(f"{label} J against GI + GII".strip(), tip.GI + tip.GII, tip.J, 0.01, reference="closed form")
 
 
 def notch_inputs(row: dict[str, str]) -> dict[str, Any]:
@@ -94,7 +94,7 @@ def notch_inputs(row: dict[str, str]) -> dict[str, Any]:
     return given | {"net_depth": float(row["alpha"]) * given["depth"], "material": TIMBER}
 
 
-@subject.case("N9", "Work at the crack against work of the loads", _SOURCE, "closed form")
+@subject.case("N9", "Work at the crack against work of the loads", "Betti's theorem", "closed form")
 def _work() -> Iterator[Check]:
     before, after, crack = _two_models()
     loads = np.array([0, BASE.shear, BASE.shear * BASE.net_length - BASE.moment])

@@ -1,11 +1,12 @@
 """A screw as a beam on springs: elastic against Hetényi, its plateau against Johansen, and its rope effect."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from timberfem.design import screws
 from timberfem.details.screw.detail import Screw
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.mesh import Group
@@ -54,7 +55,9 @@ def _elastic(*members: dict[str, float], plate: str | None = None) -> Any:
 
 
 def _threaded(plate: str | None, capacity: float, large_rotations: bool) -> Any:
-    members = [_member(80, 1000, withdrawal_stiffness=200, withdrawal_capacity=capacity)] * (1 if plate else 2)
+    members = [_member(80, 1000, withdrawal_stiffness=200, withdrawal_capacity=capacity)] * (
+        1 if plate == "thick" else 2
+    )
     joint = {"members": members, "plate": plate, "slip": 15, "friction": 0.25, "large_rotations": large_rotations}
     return Screw.parse(_SCREW | joint).solve().curve
 
@@ -118,7 +121,7 @@ def _plateau(name: str) -> Iterator[Check]:
     yield Check(f"it deforms in mode {mode}", 1, results.mode == mode, 0)
 
 
-@subject.case("R0", "The curve of a screw without the rope effect", _ROPE, "independent calculation")
+@subject.case("R0", "The curve of a screw without the rope effect", "another program", "independent calculation")
 def _without_rope() -> Iterator[Check]:
     curve = _threaded(None, 90, large_rotations=False)
     for slip, expected in {1: 1626, 2: 1983, 5: 2185, 10: 2191, 15: 2191}.items():
@@ -126,8 +129,7 @@ def _without_rope() -> Iterator[Check]:
     yield Check("largest axial force", 0, np.abs(curve.axial_force).max(), 0.01, absolute=True)
 
 
-def _rope(name: str) -> Iterator[Check]:
-    _, plate, capacity, points = _ROPES[name]
+def _rope(plate: str | None, capacity: float, points: Mapping[int, Sequence[float]]) -> Iterator[Check]:
     curve = _threaded(plate, capacity, large_rotations=True)
     for slip, values in points.items():
         for key, expected, tolerance in zip(("shear", "axial_force", "force"), values, (0.02, 0.04, 0.02), strict=True):
@@ -135,8 +137,27 @@ def _rope(name: str) -> Iterator[Check]:
             yield Check(f"{key.replace('_', ' ')} at {slip} mm", expected, computed, tolerance)
 
 
+@subject.case(
+    "R1a", "The formulas beside the rope effect", "EN 1995-1-1, eq. 8.6 f; second-order statics", "closed form"
+)
+def _rope_formulas() -> Iterator[Check]:
+    """The joint of R1, whose threads hold 90 N/mm over 80 mm. The second-order shear is for its axial force at 15 mm."""
+    members = [_member(80, 1000, withdrawal_stiffness=200, withdrawal_capacity=90)] * 2
+    formulas = Screw.parse(_SCREW | {"members": members, "slip": 0.04}).solve().formulas
+    yield Check("capacity", 1.15 * (2 * 20000 * 120) ** 0.5 + 90 * 80 / 4, formulas.eurocode.capacity, 1e-4)
+    bearing = {"first_embedment": 15, "second_embedment": 15}
+    shear = screws.shear_under_tension(diameter=8, yield_moment=20000, **bearing, tension=6746, slip=15)
+    yield Check("second-order shear", (120 * (2 * 20000 + 6746 * 15)) ** 0.5, float(shear), 1e-4)
+
+
+@subject.case("R3a", "The rope effect in double shear", "twice R3", "independent calculation", quick=False)
+def _double_shear() -> Iterator[Check]:
+    """By symmetry, a central plate holds each half of the screw as the thick plate of R3 holds the whole."""
+    return _rope("central", 90, {15: tuple(2 * value for value in _ROPES["R3"][3][15])})
+
+
 for _name, (_plate, _, _mode, _capacity, _tolerance) in _PLATEAUS.items():
     _title = f"The plateau in mode {_mode}, " + (f"with a {_plate} plate" if _plate else "timber to timber")
     subject.case(_name, _title, "Johansen 1949, confirmed by limit analysis", "closed form")(partial(_plateau, _name))
 for _name, _case in _ROPES.items():
-    subject.case(_name, _case[0], _ROPE, "independent calculation")(partial(_rope, _name))
+    subject.case(_name, _case[0], _ROPE, "independent calculation")(partial(_rope, *_case[1:]))
