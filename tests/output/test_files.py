@@ -1,4 +1,6 @@
 import math
+from contextlib import nullcontext
+from pathlib import Path
 
 import pytest
 
@@ -57,3 +59,23 @@ def test_an_outdated_file_goes_unless_it_is_an_input(tmp_path):
     assert contents(tmp_path) == {"old": "mine"}
     write_files(tmp_path, {"one": "new"}, outdated=["old", "absent"])
     assert contents(tmp_path) == {"one": "new"}
+
+
+@pytest.mark.parametrize("failing", range(7))
+def test_no_moment_of_the_exchange_shows_a_mix_and_a_failure_undoes_it(tmp_path, monkeypatch, failing):
+    old, new = {"gone": "old", "one": "old", "last": "old"}, {"one": "new", "added": "new", "last": "new"}
+    write_files(tmp_path, old)
+    rename, seen = Path.replace, []
+
+    def watched(source, target):
+        """What is seen here is what a kill would leave."""
+        seen.append({name: text for name, text in contents(tmp_path).items() if not name.startswith(".")})
+        if len(seen) == failing + 1:
+            raise PermissionError(13, "another program holds the file")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "replace", watched)
+    with pytest.raises(InputError, match="another program") if failing < 6 else nullcontext():
+        write_files(tmp_path, new, outdated=["gone"])
+    assert contents(tmp_path) == (old if failing < 6 else new)
+    assert all(len(set(state.values())) <= 1 and ("last" not in state or state in (old, new)) for state in seen)

@@ -4,13 +4,18 @@ Folders are checked before solving, and written before printing: a mistyped one 
 closes the pipe loses no file.
 """
 
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from timberfem.cli.options import Export, Json, NoReport, Output
 from timberfem.details.catalogue import DETAILS
 from timberfem.errors import IncompleteError, InputError
-from timberfem.output.files import check_folder, json_text
+from timberfem.output.files import check_folder, json_text, write_files
 
 if TYPE_CHECKING:
     from timberfem.details.common.base import Detail
@@ -45,19 +50,21 @@ def run(
 
     model = model_from(values, file)
     check_folder(output)
-    failure = None
+    inputs = [file, model.mesh.path]
     try:
         results = model.solve()
     except IncompleteError as error:
-        failure, results = error, error.results
+        text = _printed(error.results, json)
+        failure = _with_steps_written(error, output, inputs, not no_report)
+        print(text, end="")
+        raise failure from None
     except InputError as error:
         raise type(error)(f"{file}: {error}") from None
     text = _printed(results, json)
     if output is not None:
-        results._write(output, [file, model.mesh.path], not no_report)
+        with _tidy_on_termination():
+            results._write(output, inputs, not no_report)
     print(text, end="")
-    if failure is not None:
-        raise failure
 
 
 def run_detail(
@@ -68,15 +75,43 @@ def run_detail(
     try:
         results = detail.solve()
     except IncompleteError as error:  # the steps that converged are those of its model
+        raise _with_steps_written(error, output, [*inputs, *detail._input_files()], report) from None
+    text, inputs = _printed(results, json), [*inputs, *detail._input_files()]
+    with _tidy_on_termination():
         if output is not None:
-            error.results._write(output, inputs, report)
-        raise
-    text = _printed(results, json)
-    if export is not None:
-        results._export(export, inputs)
-    if output is not None:
-        results._write(output, inputs, report)
+            model = {} if export is None else {str(export.absolute() / k): v for k, v in results._model_files().items()}
+            results._write(output, inputs, report, model)
+        elif export is not None:
+            write_files(export, results._model_files(), inputs)
     print(text, end="")
+
+
+def _with_steps_written(
+    error: IncompleteError, output: Path | None, inputs: Sequence[Path | None], report: bool
+) -> IncompleteError:
+    if output is None:
+        return error
+    with _tidy_on_termination():
+        place = error.results._write_incomplete(output, inputs, report)
+    if place == output:
+        return error
+    kept = f"The earlier results in {output} are kept; the steps that converged are in {place}"
+    return IncompleteError(f"{error}. {kept}", error.results)
+
+
+@contextmanager
+def _tidy_on_termination() -> Iterator[None]:
+    """Let `kill` and a closed terminal end the process by an exception, as Ctrl-C does, so that writing is undone."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    may = threading.current_thread() is threading.main_thread()
+    numbers = [number for number in numbers if may and signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda caught, _: sys.exit(128 + caught))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _printed(results: "Record", json: bool) -> str:

@@ -1,24 +1,26 @@
 """Write a model as files."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
 from timberfem.inputs.text import FORMAT
 from timberfem.meshes.msh_writer import msh_text
-from timberfem.output.files import write_files
+from timberfem.output.files import Content, write_files
 
 if TYPE_CHECKING:
     from timberfem.model.model import Model
 
 
-def export(model: "Model", folder: str | os.PathLike[str], inputs: Iterable[Path] = ()) -> None:
-    """Write model.toml and mesh.msh, unless that would overwrite the model's own mesh or another of the `inputs`."""
+def export(model: "Model", folder: str | os.PathLike[str]) -> None:
+    """Write model.toml and mesh.msh, unless that would overwrite the model's own mesh."""
+    write_files(folder, model_files(model), [model.mesh.path])
+
+
+def model_files(model: "Model") -> dict[str, Content]:
     values = {"format": FORMAT} | model.given() | {"mesh": "mesh.msh"}
-    write_files(folder, {"mesh.msh": msh_text(model.mesh), "model.toml": _toml(values)}, [model.mesh.path, *inputs])
+    return {"mesh.msh": msh_text(model.mesh), "model.toml": _toml(values)}
 
 
 def _toml(values: dict[str, Any]) -> str:

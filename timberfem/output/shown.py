@@ -4,21 +4,20 @@ import os
 import tempfile
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from timberfem.errors import InputError
 from timberfem.output.files import Content, write_files
+from timberfem.output.folders import INCOMPLETE, earlier_files, has_results, in_subfolder
 from timberfem.output.records import Record
-from timberfem.output.vtu import Piece, write_vtu
+from timberfem.output.vtu import Piece, VtuFile, write_vtu
 
 if TYPE_CHECKING:
     from timberfem.output.pictures.album import Album
     from timberfem.output.pictures.content import Pictures
     from timberfem.output.report import Report
-
-_GENERATOR = b'<meta name="generator" content="timberfem'
 
 
 class Shown(Record):
@@ -82,13 +81,53 @@ class Written(Shown):
     @abstractmethod
     def _report(self) -> "Report": ...
 
-    def _write(self, folder: str | os.PathLike[str], inputs: Iterable[Path | None], report: bool) -> None:
-        """The numbers come first, so that no trouble with a picture loses them, or leaves an old report beside them."""
-        inputs, page = list(inputs), Path(folder) / "report.html"
-        ours = os.access(page, os.R_OK) and page.is_file() and _GENERATOR in page.read_bytes()[:400]
-        write_files(folder, self._files(), inputs, outdated=["pictures.json", *[page.name] * ours])
-        write_files(folder, {"pictures.json": self._album.pictures.model_dump_json(exclude_none=True)}, inputs)
+    def _subfolders(self) -> Mapping[str, Content]:
+        """The files of further models that were solved."""
+        return {}
+
+    def _folder(self, report: bool) -> dict[str, Content]:
+        """All files of a run. results.json comes last, so that where it is, the others are too."""
+        own, pictures = dict(self._files()), self._album.pictures
+        files = {**self._subfolders(), "pictures.json": pictures.model_dump_json(exclude_none=True)}
         if report:
+            from timberfem.output.pictures.album import Album
             from timberfem.output.report import report_html
 
-            write_files(folder, {page.name: report_html(self._report(), self._album)}, inputs)
+            pieces = None
+            if isinstance(grid := own.get("results.vtu"), VtuFile):
+                own["results.vtu"] = VtuFile(pieces := cache(grid.pieces))  # made once, for the file and the report
+            files["report.html"] = report_html(self._report(), Album(pictures, pieces))
+        return files | own
+
+    def _write(
+        self,
+        folder: str | os.PathLike[str],
+        inputs: Iterable[Path | None],
+        report: bool,
+        others: Mapping[str, Content] | None = None,
+    ) -> None:
+        """Replace all files of an earlier run, and write the `others`, in one step or not at all."""
+        try:
+            files = self._folder(report)
+        except Exception as error:  # no trouble with a picture loses the numbers
+            place = _keep(Path(folder), self._files(), inputs)
+            error.add_note(f"The pictures could not be made. The numbers are in {place}")
+            raise
+        write_files(folder, {**(others or {}), **files}, inputs, earlier_files(Path(folder)))
+
+    def _write_incomplete(self, folder: Path, inputs: Iterable[Path | None], report: bool) -> Path:
+        """Write what a failed run has reached, and return where."""
+        if has_results(folder):
+            return _keep(folder, self._folder(report), inputs)
+        self._write(folder, inputs, report)
+        return folder
+
+
+def _keep(folder: Path, files: Mapping[str, Content], inputs: Iterable[Path | None]) -> Path:
+    """The files of a failed run do not replace earlier results, but go into a subfolder."""
+    if not has_results(folder):
+        write_files(folder, files, inputs, earlier_files(folder))
+        return folder
+    outdated = [name for name in earlier_files(folder) if name.startswith(INCOMPLETE)]
+    write_files(folder, in_subfolder(INCOMPLETE, files), inputs, outdated)
+    return folder / INCOMPLETE

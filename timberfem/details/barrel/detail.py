@@ -1,9 +1,7 @@
 """A barrel roof on two diaphragms as a shell, beside the hand methods (Aondio 2014)."""
 
 import math
-import os
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -16,6 +14,8 @@ from timberfem.inputs.definition import Angle, Input, Length, Measured, Number, 
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
 from timberfem.materials.material import Material
+from timberfem.output.files import Content
+from timberfem.output.folders import BUCKLING, in_subfolder
 from timberfem.output.records import Record
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 _Load = Annotated[Stress, Field(ge=0)]
 _Count = Annotated[int, Field(ge=0)]
-_BUCKLING = "buckling"  # the folder for the model of that analysis
 
 
 class EdgeBeam(Input):
@@ -174,14 +173,11 @@ class _BarrelResults(DetailResults):
         super().__init__(detail, entries, notes, solved)
         self._buckled = buckled
 
-    def _write(self, folder: str | os.PathLike[str], inputs: Iterable[Path | None], report: bool) -> None:
-        super()._write(folder, inputs, report)
-        if self._buckled is not None:
-            self._buckled.results.write(Path(folder) / _BUCKLING)
+    def _subfolders(self) -> dict[str, Content]:
+        return {} if self._buckled is None else in_subfolder(BUCKLING, self._buckled.results._folder(report=False))
 
-    def _export(self, folder: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
-        from timberfem.model.exporting import export
+    def _model_files(self) -> dict[str, Content]:
+        from timberfem.model.exporting import model_files
 
-        super()._export(folder, inputs := list(inputs))
-        if self._buckled is not None:
-            export(self._buckled.model, Path(folder) / _BUCKLING, inputs)
+        buckling = {} if self._buckled is None else model_files(self._buckled.model)
+        return {f"{BUCKLING}/{name}": content for name, content in buckling.items()} | super()._model_files()

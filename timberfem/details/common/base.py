@@ -1,8 +1,9 @@
 """What all details share: the form of their inputs and of their results."""
 
+import math
 import os
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
@@ -11,13 +12,13 @@ from pydantic import Field, model_validator
 
 from timberfem.details.catalogue import DETAILS
 from timberfem.errors import InputError
-from timberfem.inputs.definition import Fraction, Input, Size
+from timberfem.inputs.definition import Fraction, Input, Size, quantity_of
 from timberfem.inputs.listing import input_rows
 from timberfem.inputs.notes import Notes
 from timberfem.inputs.text import FORMAT
 from timberfem.materials.constants import Constants
 from timberfem.materials.material import Material
-from timberfem.output.files import Content, json_text
+from timberfem.output.files import Content, json_text, write_files
 from timberfem.output.records import Record
 from timberfem.output.shown import Written
 from timberfem.output.text import bullets, notes_text, section
@@ -31,6 +32,28 @@ if TYPE_CHECKING:
 
 DEFAULT_GRADE = "GL24h"
 MATERIAL = "material"  # what a detail's model calls its timber
+
+
+def assume_defaults(notes: Notes, inputs: Input, *names: str, source: str = "default", prefix: str = "") -> None:
+    """List the fields of these names that were not given, each with its default and its unit."""
+    for name in (name for name in names if name not in inputs.model_fields_set):
+        value, quantity = getattr(inputs, name), quantity_of(type(inputs), name)
+        shown = str(value).lower() if isinstance(value, bool) else value
+        notes.assume(prefix + name, shown, quantity.unit if quantity else "", source)
+
+
+def assume_no_self_weight(notes: Notes, loads: str) -> None:
+    notes.assume("self_weight", "not added", "", f"it must be part of {loads}")
+
+
+def with_grade(
+    material: Material, name: str, grade: str, notes: Notes, moduli: Sequence[str] = ("E0", "E90", "G")
+) -> Material:
+    """The material, with `grade` beneath it unless it has a grade, an E or all these `moduli` of its own."""
+    if material.grade is None and material.E is None and any(getattr(material, key) is None for key in moduli):
+        notes.assume(f"{name}.grade", grade, "", "default")
+        return material.replace(grade=grade)
+    return material
 
 
 class Detail(Input):
@@ -47,6 +70,10 @@ class Detail(Input):
     def _summary(self, results: Record) -> list[str]:
         """The lines that tell an engineer the results."""
 
+    def _input_files(self) -> list[Path]:
+        """The files that its inputs name, which its results must not replace."""
+        return []
+
 
 class TimberDetail(Detail):
     """A detail of one timber."""
@@ -57,16 +84,7 @@ class TimberDetail(Detail):
     )
 
     def _timber(self, notes: Notes) -> Material:
-        """The material, with the default grade beneath it unless it has a modulus of its own."""
-        material = self.material
-        if (
-            material.grade is None
-            and material.E is None
-            and (material.E0 is None or material.E90 is None or material.G is None)
-        ):
-            notes.assume(f"{MATERIAL}.grade", DEFAULT_GRADE, "", "default")
-            return material.replace(grade=DEFAULT_GRADE)
-        return material
+        return with_grade(self.material, MATERIAL, DEFAULT_GRADE, notes)
 
     def _constants(self, notes: Notes) -> Constants:
         return Constants(self._timber(notes), MATERIAL, notes)
@@ -96,7 +114,8 @@ class DetailResults(Written):
         self._detail, self._solved = detail, solved
         mesh = {}
         if solved is not None:
-            mesh = {"error_estimate": solved.error_estimate, "unknowns": solved.results.unknowns}
+            error = solved.error_estimate if math.isfinite(solved.error_estimate) else None  # one mesh gives none
+            mesh = {"error_estimate": error, "unknowns": solved.results.unknowns}
             for name, assumed in solved.results.assumed.items():
                 notes.assume(name, **assumed)
         head = {"format": FORMAT, "version": __version__, "detail": detail.command}
@@ -105,11 +124,11 @@ class DetailResults(Written):
 
     def write(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
         """Write results.json, for a finite-element detail results.vtu, and if asked report.html."""
-        self._write(folder, (), report)
+        self._write(folder, self._detail._input_files(), report)
 
     def export(self, folder: str | os.PathLike[str]) -> None:
         """Write the model that was solved, as model.toml and mesh.msh."""
-        self._export(folder, ())
+        write_files(folder, self._model_files(), self._detail._input_files())
 
     def _files(self) -> dict[str, Content]:
         files, values = {}, self.to_dict()
@@ -151,12 +170,12 @@ class DetailResults(Written):
     def _illustrations(self) -> Any:
         return import_module(f"timberfem.details.{DETAILS[self._detail.command].package}.illustration")
 
-    def _export(self, folder: str | os.PathLike[str], inputs: Iterable[Path]) -> None:
-        from timberfem.model.exporting import export
+    def _model_files(self) -> dict[str, Content]:
+        from timberfem.model.exporting import model_files
 
         if self._solved is None:
             raise InputError(f"{self._detail.command} is all closed forms, so there is no model to export")
-        export(self._solved.model, folder, inputs)
+        return model_files(self._solved.model)
 
     def _lines(self) -> list[str]:
         unchecked = section("Not checked", bullets(["; ".join(self.not_checked)] if self.not_checked else []))

@@ -20,9 +20,13 @@ from timberfem.model.parts.laws import backbone_points
 Pairs = tuple[tuple[float, float], ...]
 
 
+def results_file(place: str | os.PathLike[str]) -> Path:
+    return Path(place) / "results.json" if Path(place).is_dir() else Path(place)
+
+
 def _from_results(value: Any) -> Any:
     if isinstance(value, str | os.PathLike):
-        path = Path(value) / "results.json" if Path(value).is_dir() else Path(value)
+        path = results_file(value)
         try:
             value = json.loads(path.read_text("utf-8"))
         except OSError as error:

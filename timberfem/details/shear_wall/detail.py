@@ -1,5 +1,6 @@
 """A wall of upright CLT panels with contact joints, pushed over or cycled (Schmidt 2018, ch. 6)."""
 
+import os
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
@@ -9,9 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from timberfem.design import cycles, walls
 from timberfem.design.internal.arguments import range_messages
-from timberfem.details.common.base import DetailResults, Meshed
+from timberfem.details.common.base import DetailResults, Meshed, assume_defaults, assume_no_self_weight
 from timberfem.details.common.layered import LayeredDetail, Layers
-from timberfem.details.shear_wall.connectors import Backbone, Connector
+from timberfem.details.shear_wall.connectors import Backbone, Connector, results_file
 from timberfem.details.shear_wall.summary import doubts, summary
 from timberfem.inputs import units
 from timberfem.inputs.definition import Force, Fraction, Length, Measured, Size
@@ -45,7 +46,6 @@ class ShearWall(Meshed, LayeredDetail):
         "buckling and second-order effects",
         "opening of the joints, and friction in them",
         "floors that bridge the joints",
-        "self-weight, unless it is in line_load",
     )
     twist_factor: ClassVar[float] = 1.0  # type: ignore[misc]  # nothing twists in the plane
 
@@ -102,13 +102,20 @@ class ShearWall(Meshed, LayeredDetail):
     )
     step: Size | None = Field(None, description="The largest step of the drift.")
     mesh_size: Size | None = Field(None, description="Fixes the mesh: the size of its largest cells.")
+    _backbone_file: Path | None = None
 
     @classmethod
     def parse(cls, values: Any, source: str = "") -> Self:
         """In a file, the path of a backbone counts from that file."""
         if source and isinstance(values, dict) and isinstance(values.get("backbone"), str):
             values = values | {"backbone": Path(source).parent / values["backbone"]}
-        return super().parse(values, source)
+        wall = super().parse(values, source)
+        if isinstance(values, dict) and isinstance(values.get("backbone"), str | os.PathLike):
+            wall._backbone_file = results_file(values["backbone"]).absolute()
+        return wall
+
+    def _input_files(self) -> list[Path]:
+        return [] if self._backbone_file is None else [self._backbone_file]
 
     @model_validator(mode="after")
     def _can_exist(self) -> Self:
@@ -204,15 +211,14 @@ class ShearWall(Meshed, LayeredDetail):
         from timberfem.details.shear_wall.model import Assembly
 
         wall, connector = self._wall(notes), self._connector
-        notes.assumed.pop("twist_factor", None)
         length = self.hold_down_length or min(_HOLD_DOWN_LENGTH, self.height)
         hold_down: dict[str, Any] = {"law": "tension_only", "stiffness": self.hold_down_stiffness}
         if self.hold_down_capacity is not None:
             hold_down |= {"law": "crushing", "side": "tension", "capacity": self.hold_down_capacity}
         if self.hold_down_length is None and self.hold_down_stiffness:
             notes.assume("hold_down_length", length, "mm", "default")
-        if "line_load" not in self.model_fields_set:
-            notes.assume("line_load", 0.0, "N/mm", "default")
+        assume_defaults(notes, self, "line_load")
+        assume_no_self_weight(notes, "line_load")
         if self.base_slip_stiffness is None:
             notes.assume("base_slip_stiffness", "rigid", "", "default")
         if connector is not None and self._is_cyclic and not connector.brittle:

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from timberfem.design.internal import samples
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.statistics import characteristic_value
-from timberfem.details.common.base import Detail, DetailResults
+from timberfem.details.common.base import Detail, DetailResults, assume_defaults
 from timberfem.details.test_record.evaluation import Procedure, evaluate
 from timberfem.details.test_record.reading import Layout, Specimen, specimens_in
 from timberfem.details.test_record.summary import RESULTS, summary
@@ -96,6 +96,14 @@ class TestRecord(Detail):
             values = {**values, "file": paths}
         return super().parse(values, source)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_unit(cls, values: Any) -> Any:
+        for name in ("slip", "force") if isinstance(values, Mapping) else ():
+            if values.get(f"{name}_unit") and any(map(_has_unit, listed(values.get(name)))):
+                raise ValueError(f"{name} has values with a unit of their own, so leave out {name}_unit")
+        return values
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         given = {name for name in self.model_fields_set if getattr(self, name) is not None}
@@ -156,13 +164,16 @@ class TestRecord(Detail):
         means = {key: own["mean"] for key, own in series.items()}
         return DetailResults(self, means | {"specimens": specimens, "series": series}, notes)
 
+    def _input_files(self) -> list[Path]:
+        return [path for pattern in self.file or () for path in _matching(pattern)]
+
     def _records(self, notes: Notes) -> list[Specimen]:
         if self.slip and self.force:
             slip = np.array(self.slip) * unit_factor(self.slip_unit or "", units.LENGTH)
             force = np.array(self.force) * unit_factor(self.force_unit or "", units.FORCE)
             return [Specimen("record", slip, force, np.arange(len(slip)) + 1)]
         layout = Layout(self.slip_column, self.force_column, self.specimen_column, self.slip_unit, self.force_unit)
-        paths, records = [path for pattern in self.file or () for path in _matching(pattern)], []
+        paths, records = self._input_files(), []
         if len({path.resolve() for path in paths}) < len(paths):
             raise InputError("file: the same file is given twice")
         stems = [path.stem for path in paths]
@@ -210,14 +221,17 @@ class TestRecord(Detail):
         if found["density_12"] <= 0:
             raise InputError(f"a moisture of {moisture:.4g} % is beyond any correction of the density")
         if self.reference_density:
-            if "density_exponent" not in self.model_fields_set:
-                notes.assume("density_exponent", self.density_exponent, "", "Blaß et al. 2006")
+            assume_defaults(notes, self, "density_exponent", source="Blaß et al. 2006")
             scale = (self.reference_density / found["density_12"]) ** self.density_exponent
             found["corrected_strength"] = entries["embedment_strength"] * scale
         return found
 
     def _summary(self, results: Record) -> list[str]:
         return summary(results)
+
+
+def _has_unit(value: Any) -> bool:
+    return isinstance(value, str) and value.strip()[-1:].isalpha()
 
 
 def _matching(pattern: str) -> list[Path]:

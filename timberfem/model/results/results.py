@@ -54,7 +54,7 @@ class Results(Written):
         self._own_keys = tuple(entries)
 
     def write(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
-        """Write results.json, the fields for ParaView and, if asked, report.html; each file whole or not at all."""
+        """Write results.json, the fields for ParaView and, if asked, report.html; all of them or none."""
         self._write(folder, [self._structure.mesh.path], report)
 
     def _files(self) -> dict[str, Content]:
