@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats
 from timberfem.elements.beam import BeamBlock
-from timberfem.elements.block import RX, Block
+from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.errors import InputError
 from timberfem.fem.assembly import Configuration
 from timberfem.inputs.notes import Notes
@@ -48,6 +49,10 @@ def solve(model: "Model") -> Results:
     timeline = build_timeline(analysis, names, notes)
     laws = creep_laws(model, analysis, timeline, notes)
     problem = build_problem(with_toratti_swelling(model, analysis, notes), notes)
+    kept = 2 * 8 * SLOTS * len(problem.structure.points) * len(problem.cases)  # bytes for each time, at the least
+    limits.check_memory(
+        len(timeline.outputs) * kept, f"keeping {len(timeline.outputs):,} times", "give fewer analysis.times"
+    )
     course = _Course(model, problem, timeline, creeping_blocks(problem, laws, analysis._swells))
     system, limit, history = course.system, CreepLimit(problem.structure, laws), []
     swelling = names.index(analysis.case) if analysis._swells else None

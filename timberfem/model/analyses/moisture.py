@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats
-from timberfem.elements.block import Block
+from timberfem.elements.block import SLOTS, Block
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.linear import Statics
 from timberfem.model.building.problem import build_problem
@@ -47,6 +48,9 @@ def solve(model: "Model") -> Results:
     history = MoistureHistory(transport, sites, times)
     stops = np.unique(np.concatenate([times, *(law.times for _, law in transport.surfaces)]))
     stops = stops[(stops > 0) & (stops <= analysis.days)]
+    limits.STEPS.check(len(stops), "the times and the rows of the climate make", "give fewer")
+    kept = 8 * (2 + (stresses is not None) * 2 * SLOTS) * len(transport.initial)  # bytes for each time
+    limits.check_memory(len(times) * kept, f"keeping {len(times):,} times", "give fewer analysis.times")
     for step in transport.diffusion.march(
         transport.initial, transport.surface_moisture, stops, analysis.time_tolerance
     ):

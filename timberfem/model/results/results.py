@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     from timberfem.output.pictures.content import Pictures
     from timberfem.output.report import Report
 
+_RECOVERY = (
+    "Stresses and shell forces at nodes and probes come from those at the integration points by superconvergent patch "
+    "recovery, and are never averaged across sections"
+)
+
 
 class Results(Written):
     """The entries of results.json, such as `cases` and `warnings`. Printing it gives a summary."""
@@ -50,6 +55,8 @@ class Results(Written):
             "repairs": structure.repairs,
             "assumed": structure.notes.assumed,
         }
+        if structure.zones:
+            head["stress_recovery"] = _RECOVERY
         super().__init__({**head, **entries})
         self._own_keys = tuple(entries)
 

@@ -1,10 +1,12 @@
 """The moisture and the factors of the load cases over time, as one list of points."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
@@ -48,11 +50,13 @@ def build_timeline(analysis: CreepAnalysis, cases: Sequence[str], notes: Notes) 
         once, twice = {*turns, *(10.0**power for power in range(7) if 10**power < days)}, turns - {0}
     else:
         times = [days if time > days * (1 - 1e-12) else time for time in analysis.times]
-        once, twice = set(times), {time for time in times if times.count(time) > 1}
+        once, twice = set(times), {time for time, count in Counter(times).items() if count > 1}
     once.add(days)
     points: list[list[float]] = []
     outputs, turning = set(), set()
-    for time in sorted(once | turns | {time for time in moisture[:, 0].tolist() if time <= days}):
+    stops = sorted(once | turns | {time for time in moisture[:, 0].tolist() if time <= days})
+    limits.STEPS.check(len(stops), "the times and the rows of factors and moisture make", "give fewer")
+    for time in stops:
         sides = [_sides(moisture, time, moisture[0, 1]), *(_sides(rows, time, 0.0) for rows in loads)]
         before, after = ([time, *values] for values in zip(*sides, strict=True))
         first = len(points)
