@@ -106,7 +106,10 @@ def test_the_tangent_is_the_derivative_and_a_committed_state_is_at_rest(large, k
     reached = respond(second)
     assert reached.tangent[0] == pytest.approx(np.transpose(slopes), abs=1e-6 * np.abs(slopes).max())
     again = respond(second, reached.state)
-    assert again.forces == pytest.approx(reached.forces) and again.state == pytest.approx(reached.state)
+    assert again.forces == pytest.approx(reached.forces)
+    assert respond(-second, again.state).forces == pytest.approx(respond(-second, reached.state).forces)
+    energies = [beam.energies(Trial(slice(None), second, state=own.state)) for own in (again, reached)]
+    assert energies[0] == pytest.approx(energies[1])
     if not large:
         assert again.tangent == pytest.approx(respond(0 * second, None).tangent)
 

@@ -5,6 +5,7 @@ values are exact under any load. A beam bends in two planes: that of its depth, 
 deflection w goes with a rotation that is w' without shear, and a positive moment stretches the side away from +w.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -21,6 +22,9 @@ SECTION_FORCES = ("N", "T", "V", "M", "V_lateral", "M_lateral")
 # A node's own motions, and the strains, come in this order. Each bending plane starts at its deflection or shear.
 AXIAL, TWIST, DEPTH, LATERAL = 0, 1, 2, 4
 _HERMITE = np.array([[1, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]])  # coefficients of 1, x, x², x³
+_SLOPES = np.pad(polynomial.polyder(_HERMITE.T), ((0, 1), (0, 0)))[:, None]
+_SHEARED = np.array([[1, -1, 0, 0], [0, 0.5, -0.5, 0], [0, 1, 0, 0], [0, -0.5, 0.5, 0]]).T[:, None]  # what shear adds
+_TURNED = np.array([[0, 0, 0, 0], [1, -1, 0, 0], [0, 0, 0, 0], [0, 1, 0, 0]]).T[:, None]
 _RULE = gauss_rule("line", 3)
 
 
@@ -81,22 +85,24 @@ class BeamBlock(DiscreteBlock):
 
     def shapes(self, rows: Rows, places: Floats, derivative: int = 0) -> Floats:
         """The own motions [element, place, motion, own slot], or their derivatives, at places from 0 to 1."""
+        table = self._polynomials(rows)
+        if derivative:
+            table = polynomial.polyder(table, derivative) / self.lengths[rows, None, None] ** derivative
+        return _evaluated(table, places)
+
+    def _polynomials(self, rows: Rows) -> Floats:
+        """The shapes' coefficients of 1, x, x², x³: [power, element, motion, own slot]."""
         lengths = self.lengths[rows]
-        table = np.zeros((4, len(lengths), SLOTS, 2 * SLOTS))  # coefficients of 1, x, x², x³
+        table = np.zeros((4, len(lengths), SLOTS, 2 * SLOTS))
         for motion in (AXIAL, TWIST):
             table[0, :, motion, motion], table[1, :, motion, motion], table[1, :, motion, SLOTS + motion] = 1, -1, 1
         for plane in (DEPTH, LATERAL):
             shear = 12 * self.stiffness[plane + 1] / (self.stiffness[plane] * lengths**2)[:, None]
             scale = np.stack([lengths**0, lengths] * 2, axis=1) / (1 + shear)
-            sheared = np.array([[1, -1, 0, 0], [0, 0.5, -0.5, 0], [0, 1, 0, 0], [0, -0.5, 0.5, 0]]).T[:, None]
-            turned = np.array([[0, 0, 0, 0], [1, -1, 0, 0], [0, 0, 0, 0], [0, 1, 0, 0]]).T[:, None]
-            slopes = np.pad(polynomial.polyder(_HERMITE.T), ((0, 1), (0, 0)))[:, None]
             slots = [plane, plane + 1, SLOTS + plane, SLOTS + plane + 1]
-            table[:, :, plane, slots] = (_HERMITE.T[:, None] + shear * sheared) * scale
-            table[:, :, plane + 1, slots] = (slopes + shear * turned) * scale / lengths[:, None]
-        table = polynomial.polyder(table, derivative) / lengths[:, None, None] ** derivative
-        powers = np.broadcast_to(places, (len(lengths), places.shape[-1]))[..., None] ** np.arange(len(table))
-        return np.einsum("epk,kems->epms", powers, table)
+            table[:, :, plane, slots] = (_HERMITE.T[:, None] + shear * _SHEARED) * scale
+            table[:, :, plane + 1, slots] = (_SLOPES + shear * _TURNED) * scale / lengths[:, None]
+        return table
 
     def equivalent_forces(self, rows: Ints, places: Floats, forces: Floats, at_centroid: bool) -> Floats:
         """The forces on the own slots [element, slot] that stand for forces [element, place, 3] along the elements."""
@@ -126,19 +132,20 @@ class BeamBlock(DiscreteBlock):
         """Section forces and own motions, from the own slots' motion, the forces that hold it, and those that hold
         the loads."""
         lengths, ends = self.lengths[rows, None], held + clamped
-        places = np.broadcast_to(places, (len(lengths), places.shape[-1]))
-        motions = np.einsum("epms,es->epm", self.shapes(rows, places), own)
+        motions = _evaluated(np.einsum("kems,es->kem", self._polynomials(rows), own), places)
         forces = np.empty_like(motions)
         for motion in (AXIAL, TWIST):
             forces[..., motion] = ends[:, [SLOTS + motion]] * places - ends[:, [motion]] * (1 - places)
         motions[..., AXIAL] -= clamped[:, [AXIAL]] * lengths * places * (1 - places) / self.stiffness[AXIAL]
 
         def at(coefficients: Floats) -> Floats:
-            return polynomial.polyval(places, coefficients[..., None], tensor=False)
+            return _evaluated(coefficients, places)
 
         for plane in (DEPTH, LATERAL):
             moment, added = (_moment_line(values, plane, lengths[:, 0]) for values in (ends, clamped))
             forces[..., plane], forces[..., plane + 1] = at(polynomial.polyder(moment)) / lengths, at(moment)
+            if not added.any():
+                continue
             GA, EI = self.stiffness[plane : plane + 2]
             motions[..., plane] += (
                 at(polynomial.polyint(added, 2)) * lengths**2 / EI - (at(added) - added[0, :, None]) / GA
@@ -150,6 +157,13 @@ class BeamBlock(DiscreteBlock):
         operator = self.shapes(slice(None), places, 1)
         operator[:, :, DEPTH::2] -= self.shapes(slice(None), places)[:, :, DEPTH + 1 :: 2]
         return operator
+
+
+def _evaluated(coefficients: Floats, places: Floats) -> Floats:
+    """Polynomials [power, element, ...] at places [place] or [element, place]: [element, place, ...]."""
+    powers, count = places[..., None] ** np.arange(len(coefficients)), coefficients.shape[1]
+    flat = coefficients.reshape(len(coefficients), count, math.prod(coefficients.shape[2:]))
+    return (powers @ flat.swapaxes(0, 1)).reshape(count, places.shape[-1], *coefficients.shape[2:])
 
 
 def _moment_line(ends: Floats, plane: int, lengths: Floats) -> Floats:

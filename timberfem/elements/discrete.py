@@ -19,7 +19,7 @@ class DiscreteBlock:
 
     def __init__(self, nodes: Ints, components: Sequence[int], operator: Floats, weights: Floats, law: Law) -> None:
         self.nodes, self.slots = nodes, slots_of(nodes, components)
-        self.operator, self.weights, self.law = operator, weights, law
+        self.operator, self.weights, self.law = np.ascontiguousarray(operator), weights, law
 
     @classmethod
     def projecting(
@@ -31,16 +31,12 @@ class DiscreteBlock:
         return cls(nodes, components, operator[:, :, None], weights, law)
 
     def respond(self, trial: Trial, with_tangent: bool) -> Response:
-        response = self._law_response(trial, self._strains(trial))
         operator, weights = self.operator[trial.rows], self.weights[trial.rows]
         if not isinstance(self.law, Elastic):  # asked in every iteration, which repays compiling
-            count, size = trial.displacement.shape
-            forces, matrices = np.zeros((count, size)), np.zeros((count, size, size))
-            moduli, shape = response.tangent, (*response.stress.shape, operator.shape[2])
-            if moduli.shape != shape:  # one for all points
-                moduli = np.broadcast_to(moduli, shape).copy()
-            _integrate(operator, weights, response.stress, moduli, forces, matrices)
+            response = self._law_response(trial, _strains(operator, trial.displacement))
+            forces, matrices = _integrate(operator, weights, response.stress, response.tangent)
             return Response(forces, matrices if with_tangent else None, response.state)
+        response = self._law_response(trial, self._strains(trial))
         weighted = (operator * weights[:, :, None, None]).reshape(len(operator), -1, operator.shape[3])
         forces = (response.stress.reshape(len(operator), 1, -1) @ weighted)[:, 0]
         tangent = None
@@ -69,8 +65,8 @@ class DiscreteBlock:
     def force_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:
         """The forces [step, element, slot] for displacements [step, slot] and their committed states."""
         stresses = np.concatenate([self.law.respond(*batch).stress for batch in self._batches(displacements, states)])
-        weighted = stresses.reshape(len(states), *self.operator.shape[:3]) * self.weights[..., None]
-        return np.einsum("tepc,epcs->tes", weighted, self.operator)
+        weighted = (self.operator * self.weights[..., None, None]).reshape(len(self.slots), -1, self.slots.shape[1])
+        return (stresses.reshape(len(states), len(self.slots), -1).swapaxes(0, 1) @ weighted).swapaxes(0, 1)
 
     def energy_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:
         """Likewise [step, (stored, lost)], for a nonlinear law."""
@@ -82,11 +78,14 @@ class DiscreteBlock:
     ) -> Iterator[tuple[Floats, Floats | None]]:
         """The strains and states of several steps at once, as if they were those of further elements."""
         virgin = self.law.respond(np.zeros(self.operator.shape[:3]), None).state
-        count = max(_BATCH // self.weights.size, 1)
+        count, rows = (
+            max(_BATCH // self.weights.size, 1),
+            self.operator.reshape(len(self.slots), -1, self.slots.shape[1]),
+        )
         for start in range(0, len(states), count):
-            strains = np.einsum("epcs,tes->tepc", self.operator, displacements[start : start + count, self.slots])
+            strains = (rows @ displacements[start : start + count].T[self.slots]).transpose(2, 0, 1)
             known = [virgin if state is None else state for state in states[start : start + count]]
-            yield strains.reshape(-1, *strains.shape[2:]), None if virgin is None else np.concatenate(known)  # type: ignore[arg-type]
+            yield strains.reshape(-1, *self.operator.shape[1:3]), None if virgin is None else np.concatenate(known)  # type: ignore[arg-type]
 
     def _strains(self, trial: Trial) -> Floats:
         return np.einsum("epcs,es->epc", self.operator[trial.rows], trial.displacement)
@@ -96,18 +95,37 @@ class DiscreteBlock:
 
 
 @kernel
-def _integrate(B: Floats, weights: Floats, stresses: Floats, moduli: Floats, forces: Floats, tangents: Floats) -> None:
+def _strains(B: Floats, u: Floats) -> Floats:
     elements, points, components, slots = B.shape
+    rows, strains = B.reshape(elements, points * components, slots), np.empty((elements, points * components))
+    for e in range(elements):
+        for row in range(points * components):
+            strain = 0.0
+            for s in range(slots):
+                strain += rows[e, row, s] * u[e, s]
+            strains[e, row] = strain
+    return strains.reshape(elements, points, components)
+
+
+@kernel
+def _integrate(B: Floats, weights: Floats, stresses: Floats, moduli: Floats) -> tuple[Floats, Floats]:
+    """The moduli may be the same for all elements, or for all points."""
+    elements, points, components, slots = B.shape
+    forces, tangents = np.zeros((elements, slots)), np.zeros((elements, slots, slots))
     for e in range(elements):
         for p in range(points):
             for c in range(components):
+                force = weights[e, p] * stresses[e, p, c]
                 for s in range(slots):
-                    weighted = weights[e, p] * B[e, p, c, s]
-                    if weighted != 0:
-                        forces[e, s] += weighted * stresses[e, p, c]
-                        for d in range(components):
+                    forces[e, s] += force * B[e, p, c, s]
+                for d in range(components):
+                    stiffness = weights[e, p] * moduli[min(e, len(moduli) - 1), min(p, moduli.shape[1] - 1), c, d]
+                    if stiffness != 0:
+                        for s in range(slots):
+                            weighted = stiffness * B[e, p, c, s]
                             for t in range(slots):
-                                tangents[e, s, t] += weighted * moduli[e, p, c, d] * B[e, p, d, t]
+                                tangents[e, s, t] += weighted * B[e, p, d, t]
+    return forces, tangents
 
 
 def projection(factors: Floats, directions: Floats, components: Sequence[int]) -> Floats:

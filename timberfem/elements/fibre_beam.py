@@ -52,8 +52,9 @@ class FibreBeamBlock(BeamBlock):
         frames, strains = self._deform(trial)
         sections = self.law.respond(strains, trial.state)
         forces, tangent = np.empty((len(frames), 6)), np.empty((len(frames), 6, 6))
-        geometry = self._geometry[trial.rows]
-        _resist(geometry, frames, sections.stress, sections.tangent, self.large_rotations, forces, tangent)
+        _resist(
+            self._geometry[trial.rows], frames, sections.stress, sections.tangent, self.large_rotations, forces, tangent
+        )
         return Response(forces, tangent if with_tangent else None, sections.state)
 
     def strains_and_stresses(self, trial: Trial) -> tuple[Floats, Floats]:
@@ -107,8 +108,8 @@ class FibreBeamBlock(BeamBlock):
         return forces, np.stack([moved.real, moved.imag, 0 * angles], axis=2), angles[..., None] * np.eye(3)[2]
 
     def _deform(self, trial: Trial) -> tuple[Floats, Floats]:
-        """For each element e, a, b, the chord's turn and the turned offsets; and its strains, less the free ones."""
-        frames, strains = np.empty((len(trial.displacement), 8)), np.empty((len(trial.displacement), 3, 2))
+        """For each element e, a, b, the chord's turn and direction, and the turned offsets; and the strains."""
+        frames, strains = np.empty((len(trial.displacement), 10)), np.empty((len(trial.displacement), 3, 2))
         _corotate(self._geometry[trial.rows], trial.displacement, self.large_rotations, frames, strains)
         if trial.free_strain is not None:
             strains -= trial.free_strain[..., _IN_PLANE]
@@ -122,29 +123,30 @@ def _turned(x: float, y: float, angle: float) -> tuple[float, float]:
 
 
 @kernel
-def _corotate(geometry: Floats, displacements: Floats, large: bool, frames: Floats, strains: Floats) -> None:
-    for element in range(len(geometry)):
-        L, tx, ty, ox, oy, c, _ = geometry[element]
-        u1, v1, theta1, u2, v2, theta2 = displacements[element]
-        du, dv, a, mean = u2 - u1, v2 - v1, (theta2 - theta1) / 2, (theta1 + theta2) / 2
-        ox1, oy1, ox2, oy2 = ox, oy, ox, oy
+def _corotate(geometry: Floats, u: Floats, large: bool, frames: Floats, strains: Floats) -> None:
+    for n in range(len(geometry)):
+        L, cos, sin, c = geometry[n, 0], geometry[n, 1], geometry[n, 2], geometry[n, 5]
+        ox1, oy1 = ox2, oy2 = ox, oy = geometry[n, 3], geometry[n, 4]
+        du, dv, theta1, theta2 = u[n, 3] - u[n, 0], u[n, 4] - u[n, 1], u[n, 2], u[n, 5]
+        a, mean = (theta2 - theta1) / 2, (theta1 + theta2) / 2
         if large and (ox or oy):
             (ox1, oy1), (ox2, oy2) = _turned(ox, oy, theta1), _turned(ox, oy, theta2)
             du, dv = du + ox2 - ox1, dv + oy2 - oy1
         else:
             du, dv = du - 2 * a * oy, dv + 2 * a * ox
-        along, across = tx * du + ty * dv, tx * dv - ty * du
+        along, across = cos * du + sin * dv, cos * dv - sin * du
         if large:
-            e = (2 * L * along + along**2 + across**2) / (L + math.sqrt((L + along) ** 2 + across**2))
-            x, y = _turned(L + along, across, -mean)  # seen from the nodes, the chord never passes half a turn
-            b = -math.atan2(y, x)
+            length = math.sqrt((L + along) ** 2 + across**2)
+            e, b = (2 * L * along + along**2 + across**2) / (L + length), mean - math.atan2(across, L + along)
+            b -= math.tau * np.rint(b / math.tau)  # seen from the nodes, the chord never passes half a turn
+            cos, sin = (L * cos + du) / length, (L * sin + dv) / length
         else:
             e, b = along, mean - across / L
-        for index, value in enumerate((e, a, b, mean - b, ox1, oy1, ox2, oy2)):
-            frames[element, index] = value
+        frames[n, 0], frames[n, 1], frames[n, 2], frames[n, 3], frames[n, 4] = e, a, b, mean - b, cos
+        frames[n, 5], frames[n, 6], frames[n, 7], frames[n, 8], frames[n, 9] = sin, ox1, oy1, ox2, oy2
         for point in range(3):
-            strains[element, point, 0] = e / L + (a**2 / 6 + (c * b) ** 2 / 10 if large else 0.0)
-            strains[element, point, 1] = (2 * a + c * b * (12 * _PLACES[point] - 6)) / L
+            strains[n, point, 0] = e / L + (a**2 / 6 + (c * b) ** 2 / 10 if large else 0.0)
+            strains[n, point, 1] = (2 * a + c * b * (12 * _PLACES[point] - 6)) / L
 
 
 @kernel
@@ -152,42 +154,45 @@ def _resist(
     geometry: Floats, frames: Floats, stresses: Floats, moduli: Floats, large: bool, forces: Floats, tangents: Floats
 ) -> None:
     """The forces Q and the stiffness k of the modes, and from them, by B = d(e, a, b)/du, those of the slots."""
-    Q, k, B, kB, z = np.empty(3), np.empty((3, 3)), np.zeros((3, 6)), np.empty((3, 6)), np.empty(6)
-    B[1, 2], B[1, 5] = -0.5, 0.5
-    for element in range(len(geometry)):
-        L, cos, sin, _, _, c, sheared = geometry[element]
-        e, a, b, turn, ox1, oy1, ox2, oy2 = frames[element]
-        bow = 1.0 if large else 0.0
-        Q[:], k[:] = 0.0, 0.0
-        Q[2], k[2, 2] = sheared * b, sheared
+    bow = 1.0 if large else 0.0
+    Be, Ba, Bb, z = np.empty(6), np.array([0, 0, -0.5, 0, 0, 0.5]), np.empty(6), np.empty(6)
+    for n in range(len(geometry)):
+        L, c, sheared = geometry[n, 0], geometry[n, 5], geometry[n, 6]
+        e, a, b, cos, sin = frames[n, 0], frames[n, 1], frames[n, 2], frames[n, 4], frames[n, 5]
+        Qe, Qa, Qb = 0.0, 0.0, sheared * b
+        kee, kea, keb, kaa, kab, kbb = 0.0, 0.0, 0.0, 0.0, 0.0, sheared
+        axial_e, axial_a, axial_b = 1 / L, bow * a / 3, bow * c * c * b / 5  # the strains' derivatives by the modes
         for point in range(3):
-            weight, N, M = L * _SHARES[point], stresses[element, point, 0], stresses[element, point, 1]
-            axial = 1 / L, bow * a / 3, bow * c * c * b / 5
-            bending = 0.0, 2 / L, c * (12 * _PLACES[point] - 6) / L
-            k[1, 1] += bow * weight * N / 3
-            k[2, 2] += bow * weight * N * c * c / 5
-            for i in range(3):
-                Q[i] += weight * (axial[i] * N + bending[i] * M)
-                dN = moduli[element, point, 0, 0] * axial[i] + moduli[element, point, 0, 1] * bending[i]
-                dM = moduli[element, point, 1, 0] * axial[i] + moduli[element, point, 1, 1] * bending[i]
-                for j in range(3):
-                    k[i, j] += weight * (dN * axial[j] + dM * bending[j])
-        length = L + bow * e
-        if large:
-            cos, sin = _turned(cos, sin, turn)
-        for start, sign, ox, oy in ((0, -1.0, ox1, oy1), (3, 1.0, ox2, oy2)):
-            B[0, start], B[0, start + 1], B[0, start + 2] = sign * cos, sign * sin, sign * (sin * ox - cos * oy)
-            z[start], z[start + 1], z[start + 2] = -sign * sin, sign * cos, sign * (cos * ox + sin * oy)
+            bending_a, bending_b = 2 * axial_e, c * (12 * _PLACES[point] - 6) * axial_e
+            weight = L * _SHARES[point]
+            N, M = weight * stresses[n, point, 0], weight * stresses[n, point, 1]
+            NN, NM, MM = (
+                weight * moduli[n, point, 0, 0],
+                weight * moduli[n, point, 0, 1],
+                weight * moduli[n, point, 1, 1],
+            )
+            Qe, Qa, Qb = Qe + N * axial_e, Qa + N * axial_a + M * bending_a, Qb + N * axial_b + M * bending_b
+            N_a, M_a = NN * axial_a + NM * bending_a, NM * axial_a + MM * bending_a
+            N_b, M_b = NN * axial_b + NM * bending_b, NM * axial_b + MM * bending_b
+            kee, kea, keb = kee + NN * axial_e**2, kea + N_a * axial_e, keb + N_b * axial_e
+            kaa += N_a * axial_a + M_a * bending_a + N * (bow / 3)
+            kab += N_b * axial_a + M_b * bending_a
+            kbb += N_b * axial_b + M_b * bending_b + N * c * c * (bow / 5)
+        per_length = 1 / (L + bow * e)
+        for end in range(2):
+            s, sign, ox, oy = 3 * end, 2.0 * end - 1, frames[n, 6 + 2 * end], frames[n, 7 + 2 * end]
+            Be[s], Be[s + 1], Be[s + 2] = sign * cos, sign * sin, sign * (sin * ox - cos * oy)
+            z[s], z[s + 1], z[s + 2] = -sign * sin, sign * cos, sign * (cos * ox + sin * oy)
         for s in range(6):
-            B[2, s] = (0.5 if s % 3 == 2 else 0.0) - z[s] / length
-            forces[element, s] = B[0, s] * Q[0] + B[1, s] * Q[1] + B[2, s] * Q[2]
-            for i in range(3):
-                kB[i, s] = k[i, 0] * B[0, s] + k[i, 1] * B[1, s] + k[i, 2] * B[2, s]
-        taut, skew = bow * Q[0] / length, bow * Q[2] / length**2
+            Bb[s] = abs(Ba[s]) - z[s] * per_length
+            forces[n, s] = Be[s] * Qe + Ba[s] * Qa + Bb[s] * Qb
+        taut, skew = bow * Qe * per_length, bow * Qb * per_length**2
         for s in range(6):
-            for t in range(s + 1):
-                turning = taut * z[s] * z[t] + skew * (B[0, s] * z[t] + z[s] * B[0, t])
-                value = B[0, s] * kB[0, t] + B[1, s] * kB[1, t] + B[2, s] * kB[2, t] + turning
-                tangents[element, s, t] = tangents[element, t, s] = value
-        tangents[element, 2, 2] -= bow * (forces[element, 0] * ox1 + forces[element, 1] * oy1)
-        tangents[element, 5, 5] -= bow * (forces[element, 3] * ox2 + forces[element, 4] * oy2)
+            of_e = kee * Be[s] + kea * Ba[s] + keb * Bb[s] + skew * z[s]
+            of_a = kea * Be[s] + kaa * Ba[s] + kab * Bb[s]
+            of_b = keb * Be[s] + kab * Ba[s] + kbb * Bb[s]
+            of_z = taut * z[s] + skew * Be[s]
+            for t in range(6):
+                tangents[n, s, t] = of_e * Be[t] + of_a * Ba[t] + of_b * Bb[t] + of_z * z[t]
+        tangents[n, 2, 2] -= bow * (forces[n, 0] * frames[n, 6] + forces[n, 1] * frames[n, 7])
+        tangents[n, 5, 5] -= bow * (forces[n, 3] * frames[n, 8] + forces[n, 4] * frames[n, 9])

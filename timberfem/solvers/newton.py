@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Bools, Floats, Ints
+from timberfem.compiled import kernel
 from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.fem.assembly import Configuration, assemble_forces
 from timberfem.solvers.linear import Actions
@@ -59,14 +60,17 @@ class Steering:
     rule: Callable[[Floats, Floats, Floats], float]
 
 
-@dataclass(frozen=True, eq=False)
-class _Iterate:
+class _Iterate(NamedTuple):
     factors: Floats
     displacement: Floats
     at: Linearisation
     lacking: Floats
     residual: Floats  # on the unknowns
-    size: float
+    size: float  # of the residual
+    inner: float  # the size of the blocks' forces
+    outer: float  # that of the loads
+    round_off: float  # in the residual
+    farthest: float  # of the translations
 
 
 class Newton:
@@ -89,6 +93,16 @@ class Newton:
         for interface in system.interfaces:
             self.moving[interface.multipliers] = False
         self._contacts = system.interfaces
+        T = system.unknowns
+        self._fixed_arguments = (
+            self._weights,
+            system.diagonal,
+            self.moving,
+            T.indptr,
+            T.indices,
+            T.data,
+            self._own_weights,
+        )
 
     def rest(self) -> Point:
         return Point(np.zeros(len(self.cases)), np.zeros(self.system.size), {}, np.zeros(self.system.size))
@@ -137,21 +151,19 @@ class Newton:
         forces = max(_norm(change * self._weights) for change in changes)
         return moved <= _ALIKE * _norm(other.displacement[self.moving]) and forces <= _ALIKE * other.scale
 
+    @np.errstate(all="ignore")  # a wild trial is known by its residual
     def _converge(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None) -> Point:
         now = self._iterate(start, factors, displacement)
         sizes, definite, steered = [now.size], start.stable, steering is None
         loose = [own for own in self._contacts if own.pressing(start.states.get(own)) <= self._tolerance * start.scale]
         for iteration in range(_ITERATIONS):
-            scale = self._scale(start, now)
-            round_off = 2e-15 * _norm(self.system.diagonal * now.displacement * self._weights)
-            if steered and now.size <= self._tolerance * scale + round_off:
-                floats = _norm(now.at.forces * self._weights) <= _NOISE * round_off
-                stable, idle = definite or (None if floats else definite), scale <= _NOISE * round_off
-                return Point(now.factors, now.displacement, now.at.states, now.lacking, scale, iteration, stable, idle)
-            if (
-                not np.abs(now.displacement[self.moving]).max(initial=0) < _RUNAWAY * self.length
-                or not now.size < np.inf
-            ):
+            scale, noise = self._scale(start, now), _NOISE * now.round_off
+            if steered and now.size <= self._tolerance * scale + now.round_off:
+                stable, states = definite or (None if now.inner <= noise else definite), self.system.committed(now.at)
+                return Point(
+                    now.factors, now.displacement, states, now.lacking, scale, iteration, stable, scale <= noise
+                )
+            if not (now.farthest < _RUNAWAY * self.length and now.size < math.inf):
                 raise Diverged("the displacement grows without bound", self._worst(now.displacement * self.moving))
             factorised = self._factorise(now.at)
             correction, definite = factorised.solve(now.residual), factorised.definite
@@ -178,18 +190,16 @@ class Newton:
 
     def _iterate(self, start: Point, factors: Floats, displacement: Floats) -> _Iterate:
         strains: Mapping[Block, Floats] = self.actions(factors).free_strains if self._strained else {}
-        with np.errstate(all="ignore"):
-            at = self.system.linearise(displacement, strains, start.states)
-        lacking = at.forces - factors @ self.loads
-        residual = -self.system.numbering.reduce(lacking)
-        size = _norm(residual * self._own_weights)
-        return _Iterate(factors, displacement, at, lacking, residual, size if size < np.inf else np.inf)
+        at = self.system.linearise(displacement, strains, start.states)
+        balance = _balance(at.forces, factors, self.loads, displacement, *self._fixed_arguments)
+        return _Iterate(factors, displacement, at, *balance)
 
     def _scale(self, start: Point, now: _Iterate) -> float:
         """The loads and reactions; and the nonlinear blocks' own forces, in case those balance each other."""
-        outer = _norm(now.at.forces * self._weights), _norm(now.factors @ self.loads * self._weights)
-        inner = [1e-3 * _norm(part.forces * self._weights[slots]) for slots, part in now.at.parts if self._strained]
-        return max(start.scale, *outer, *inner)
+        scale = max(start.scale, now.inner, now.outer)
+        for slots, part in now.at.parts if self._strained else ():
+            scale = max(scale, 1e-3 * _norm(part.forces * self._weights[slots]))
+        return scale
 
     def _factorise(self, at: Linearisation) -> Factorised:
         try:
@@ -213,7 +223,8 @@ class Newton:
         sense, first = (1.0, first) if first >= 0 else (-1.0, -first)
         low, high, share = (0.0, first), None, 1.0
         for _ in range(30):
-            trial = self._iterate(start, now.factors, now.displacement + sense * share * motion)
+            moved = motion if sense * share == 1 else sense * share * motion
+            trial = self._iterate(start, now.factors, now.displacement + moved)
             slope = sense * float(correction @ trial.residual) if trial.size < np.inf else -np.inf
             if abs(slope) <= _SLOPE * first or (slope > 0 and high is None and (sense > 0 or share >= 64)):
                 break
@@ -227,7 +238,7 @@ class Newton:
             elif high[0] > 4 * low[0]:
                 share = max(secant, (low[0] * high[0]) ** 0.5)
             else:
-                share = float(np.clip(secant, 0.8 * low[0] + 0.2 * high[0], 0.2 * low[0] + 0.8 * high[0]))
+                share = min(max(secant, 0.8 * low[0] + 0.2 * high[0]), 0.2 * low[0] + 0.8 * high[0])
         return trial
 
     def _search_with_multipliers(self, start: Point, now: _Iterate, motion: Floats) -> _Iterate:
@@ -239,7 +250,7 @@ class Newton:
         correction, residual = moved[numbering.slots], numbering.reduce(self.system.times(now.at, moved))
         if not (correction * residual).sum() > 0:
             return self._backtrack(start, now, 0 * now.factors, motion, now.size)[0]
-        origin = replace(now, displacement=now.displacement + (motion - moved), residual=residual)
+        origin = now._replace(displacement=now.displacement + (motion - moved), residual=residual)
         return self._line_search(start, origin, correction, moved)
 
     def _backtrack(
@@ -262,6 +273,40 @@ class Newton:
     @staticmethod
     def _worst(values: Floats) -> int:
         return int(np.abs(np.nan_to_num(values)).argmax()) // SLOTS
+
+
+@kernel
+def _balance(
+    forces: Floats,
+    factors: Floats,
+    loads: Floats,
+    u: Floats,
+    weights: Floats,
+    diagonal: Floats,
+    moving: Bools,
+    starts: Ints,
+    unknowns: Ints,
+    T: Floats,
+    own_weights: Floats,
+) -> tuple[Floats, Floats, float, float, float, float, float]:
+    """All that an iterate holds from `lacking` on, in one pass. T leads from the unknowns to the slots."""
+    lacking, residual = np.empty(len(forces)), np.zeros(len(own_weights))
+    size = inner = outer = elastic = farthest = 0.0
+    for slot in range(len(forces)):
+        load = 0.0
+        for case in range(len(factors)):
+            load += factors[case] * loads[case, slot]
+        lacking[slot] = forces[slot] - load
+        for term in range(starts[slot], starts[slot + 1]):
+            residual[unknowns[term]] -= T[term] * lacking[slot]
+        inner, outer = inner + (forces[slot] * weights[slot]) ** 2, outer + (load * weights[slot]) ** 2
+        elastic += (diagonal[slot] * u[slot] * weights[slot]) ** 2
+        if moving[slot]:
+            farthest = max(farthest, abs(u[slot]))
+    for unknown in range(len(residual)):
+        size += (residual[unknown] * own_weights[unknown]) ** 2
+    size = math.sqrt(size) if size + elastic < math.inf else math.inf
+    return lacking, residual, size, math.sqrt(inner), math.sqrt(outer), 2e-15 * math.sqrt(elastic), farthest
 
 
 def _norm(values: Floats) -> float:

@@ -4,19 +4,20 @@ Its linear blocks are assembled once. Only the others respond in every iteration
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from itertools import zip_longest
 from operator import add
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
+from timberfem.compiled import kernel
 from timberfem.elements.block import SLOTS, Block, Interface, Response, is_linear
 from timberfem.elements.discrete import DiscreteBlock
+from timberfem.elements.merged import MergedSprings, merged
 from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, assemble_tangent, responses
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
@@ -33,8 +34,7 @@ class Singular(Exception):
     """The tangent cannot be factorised."""
 
 
-@dataclass(frozen=True, eq=False)
-class Linearisation:
+class Linearisation(NamedTuple):
     """The response to one trial displacement."""
 
     forces: Floats  # on all slots, without those from the free strains of linear blocks
@@ -42,8 +42,7 @@ class Linearisation:
     states: dict[Any, Any]
 
 
-@dataclass(frozen=True, eq=False)
-class Factorised:
+class Factorised(NamedTuple):
     solve: Callable[[Floats], Floats]
     definite: bool | None  # None if that is not known
 
@@ -66,43 +65,54 @@ class TangentSystem:
         assemble_tangent(self.linear_blocks, rest, self.numbering, self._lower)
         self._base = self._lower.data * (1 + _KEPT)
         self.linear = _on_slots([(block.slots, responses(block, rest)) for block in self.linear_blocks], self.size)
-        initial = [(block.slots, responses(block, rest)) for block in self.blocks]
-        closed = [
-            (slots, _closed(block, response)) for block, (slots, response) in zip(self.blocks, initial, strict=True)
-        ]
+        closed = [(block.slots, _closed(block, rest)) for block in self.blocks]
         self._assemble(closed)
         self._base += _KEPT * self._lower.data
-        self.diagonal = (self.linear + _on_slots(closed, self.size)).diagonal()
-        self._symmetric = [getattr(getattr(block, "law", None), "symmetric", True) for block in self.blocks]
+        self.diagonal = self.linear.diagonal()
+        for slots, response in closed:
+            assert response.tangent is not None
+            _scatter(slots, (response.tangent * (slots[:, :, None] == slots[:, None])).sum(axis=2), self.diagonal)
+        self._responding = merged(self.blocks)
+        self._owners = [*self._responding, *interfaces]
+        self._symmetric = [getattr(getattr(block, "law", None), "symmetric", True) for block in self._responding]
         self._lower.data[:] = self._base
-        self._band = None if interfaces else Band.of(self._lower, self._unknowns)
+        changing = (block.slots for block in self._responding)
+        self._band = None if interfaces else Band.of(self._lower, self.unknowns, changing)
 
     def linearise(
         self, displacement: Floats, free_strains: Mapping[Block, Floats], states: Mapping[Any, Floats]
     ) -> Linearisation:
         configuration = Configuration(displacement, free_strains, states)
-        parts = [(block.slots, responses(block, configuration)) for block in self.blocks]
-        parts += [interface.respond(displacement, states.get(interface)) for interface in self.interfaces]
-        forces = self.linear @ displacement if self.linear_blocks else np.zeros(self.size)
-        for slots, response in parts:
-            forces += np.bincount(slots.ravel(), response.forces.ravel(), self.size)
-        owners = zip([*self.blocks, *self.interfaces], parts, strict=True)
-        return Linearisation(
-            forces, parts, {owner: part.state for owner, (_, part) in owners if part.state is not None}
-        )
+        parts = [(block.slots, responses(block, configuration)) for block in self._responding]
+        for interface in self.interfaces:
+            parts.append(interface.respond(displacement, states.get(interface)))
+        forces, trial = self.linear @ displacement if self.linear_blocks else np.zeros(self.size), {}
+        for owner, (slots, response) in zip(self._owners, parts, strict=True):
+            _scatter(slots, response.forces, forces)
+            if response.state is not None:
+                trial[owner] = response.state
+        return Linearisation(forces, parts, trial)
+
+    def committed(self, at: Linearisation) -> dict[Any, Any]:
+        """Its states, with those of the blocks that respond as one."""
+        states = dict(at.states)
+        for block in self._responding:
+            if isinstance(block, MergedSprings):
+                states |= block.shares(states[block])
+        return states
 
     def times(self, at: Linearisation, motion: Floats) -> Floats:
         """The tangent times a motion, on all slots."""
         forces = self.linear @ motion
         for slots, response in at.parts:
             assert response.tangent is not None
-            forces += np.bincount(slots.ravel(), (response.tangent @ motion[slots][..., None]).ravel(), self.size)
+            _scatter(slots, (response.tangent @ motion[slots][..., None])[..., 0], forces)
         return forces
 
     def factorise(self, at: Linearisation) -> Factorised:
         """In a band, or by Cholesky's method. SuperLU takes what is not symmetric, or has lost definiteness."""
         if self._band is not None:
-            factors = self._band.factorise((slots, response.tangent) for slots, response in at.parts)  # type: ignore[misc]
+            factors = self._band.factorise([response.tangent for _, response in at.parts])  # type: ignore[misc]
             if factors is not None:
                 return Factorised(partial(self._band.solve, factors), all(self._symmetric) or None)
         kinds = list(zip_longest(at.parts, self._symmetric))
@@ -119,7 +129,7 @@ class TangentSystem:
 
         matrix = lower + lower.T - sparse.diags_array(lower.diagonal() * (1 - 1e-14))
         if others:
-            matrix = matrix + self._unknowns.T @ _on_slots(others, self.size) @ self._unknowns
+            matrix = matrix + self.unknowns.T @ _on_slots(others, self.size) @ self.unknowns
         order = self._order(matrix.tocsr())
         try:
             factor = splu(matrix[order][:, order].tocsc(), permc_spec="NATURAL", diag_pivot_thresh=1e-3)
@@ -137,7 +147,7 @@ class TangentSystem:
         return np.argsort(places, kind="stable")
 
     @cached_property
-    def _unknowns(self) -> sparse.csr_array:
+    def unknowns(self) -> sparse.csr_array:
         """T, from the unknowns to the slots."""
         return self.numbering.reduce_rows(sparse.eye_array(self.size, format="csr"))
 
@@ -150,11 +160,18 @@ def _rows(tangents: Any, rows: Any) -> Floats:
     return tangents[rows]
 
 
-def _closed(block: Block, initial: Response) -> Response:
+@kernel
+def _scatter(slots: Ints, values: Floats, totals: Floats) -> None:
+    for element in range(slots.shape[0]):
+        for slot in range(slots.shape[1]):
+            totals[np.uint64(slots[element, slot])] += values[element, slot]
+
+
+def _closed(block: Block, rest: Configuration) -> Response:
     """The initial tangent, but with gaps counted as closed."""
     if isinstance(block, DiscreteBlock) and hasattr(block.law, "stiffness"):
-        return initial._replace(tangent=block.closed_tangent())
-    return initial
+        return Response(np.zeros(block.slots.shape), block.closed_tangent(), None)
+    return responses(block, rest)
 
 
 def _on_slots(parts: Sequence[tuple[Ints, Response]], size: int) -> sparse.csr_array:

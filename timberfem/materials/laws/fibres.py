@@ -4,9 +4,9 @@ Kinematic hardening is an overlay of elastic, perfectly plastic parts, one for e
 That is Masing's rule with its memory. Where the curve grows steeper a part has a negative modulus, so that any curve
 is followed exactly.
 
-A state is [..., (axial strain, curvature, largest plastic strain, work lost, values [row, fibre])]. With kinematic
-hardening the rows are the parts' elastic strains; otherwise they are the elastic and the accumulated plastic strain.
-It stays zero until the section first yields.
+A state is [..., (axial strain, curvature, largest plastic strain, work lost, largest strain, values [row, fibre])].
+With kinematic hardening the rows are the parts' elastic strains; otherwise they are the elastic and the accumulated
+plastic strain. A row is not set until the largest strain has passed the corner that it belongs to.
 """
 
 import math
@@ -20,7 +20,7 @@ from timberfem.arrays import Floats
 from timberfem.compiled import kernel, subroutine
 from timberfem.materials.laws.interface import LawResponse
 
-_PEAK, _LOST, _HEAD = 2, 3, 4
+_PEAK, _LOST, _REACHED, _HEAD = 2, 3, 4, 5
 _TOUCH = 1e-13  # a strain this near to its limit is still elastic
 
 
@@ -67,7 +67,7 @@ class FibreSection:
 
     def respond(self, strain: Floats, state: Floats | None) -> LawResponse:
         elements, points, components = strain.shape
-        trial = np.zeros((elements, points, self._state_size))
+        trial = np.empty((elements, points, self._state_size))
         stress, tangent = np.empty(strain.shape), np.empty((*strain.shape, components))
         committed = np.zeros_like(trial) if state is None else state
         _respond(strain, committed, *self._tables, stress, tangent, trial)
@@ -84,8 +84,13 @@ class FibreSection:
         return state[..., _PEAK]
 
     @cached_property
+    def _overlaid(self) -> bool:
+        """Without hardening the two rules are the same, and the overlay is the quicker."""
+        return self.kinematic or (self.points is not None and len(self.points) == 1 and not self.final_modulus)
+
+    @cached_property
     def _state_size(self) -> int:
-        rows = 0 if self.points is None else len(self.points) if self.kinematic else 2
+        rows = 0 if self.points is None else len(self.points) if self._overlaid else 2
         return _HEAD + rows * len(self.fibres.areas)
 
     @cached_property
@@ -96,7 +101,7 @@ class FibreSection:
         moduli = np.append(np.diff(stresses) / np.diff(plastic), self.final_modulus)
         curve = np.array([plastic, stresses, plastic + stresses / self.E, moduli, self.E * moduli / (self.E + moduli)])
         heights, areas = self.fibres
-        return np.array(self.fibres), curve, self.E * np.array([1, areas.sum(), areas @ heights**2]), self.kinematic
+        return np.array(self.fibres), curve, self.E * np.array([1, areas.sum(), areas @ heights**2]), self._overlaid
 
 
 @kernel
@@ -112,20 +117,32 @@ def _respond(
     trial: Floats,
 ) -> None:
     (E, EA, EI), y, areas, bends = elastic, fibres[0], fibres[1], strains.shape[2] > 1
-    change, stress, modulus, lost = np.empty(len(y)), np.empty(len(y)), np.empty(len(y)), np.empty(len(y))
+    strain, change, stress, modulus, lost = np.empty((5, len(y)))
+    virgin = np.zeros(trial.shape[2])
     for element in range(strains.shape[0]):
         for point in range(strains.shape[1]):
             axial, curvature = strains[element, point, 0], strains[element, point, 1] if bends else 0.0
             N, M, k_NN, k_NM, k_MM = EA * axial, EI * curvature, EA, 0.0, EI
-            if committed[element, point, _PEAK] > 0 or abs(axial) + abs(curvature) * y[-1] > curve[2, 0] + _TOUCH:
+            reached = max(committed[element, point, _REACHED], abs(axial) + abs(curvature) * y[-1])
+            for index in range(_HEAD):
+                trial[element, point, index] = 0.0
+            parts = _corners_passed(curve, reached)
+            if parts:
                 old, new = committed[element, point], trial[element, point]
+                known = _corners_passed(curve, old[_REACHED])
+                stretched, bent, slope = axial - old[0], curvature - old[1], curve[4, parts - 1]
                 for f in range(len(y)):
-                    change[f] = axial - old[0] - y[f] * (curvature - old[1])
-                    stress[f], modulus[f], lost[f] = curve[4, -1] * (axial - y[f] * curvature), curve[4, -1], 0.0
-                if kinematic:
-                    _overlay(change, old[_HEAD:], curve, E, stress, modulus, lost, new[_HEAD:])
-                else:
-                    _return_map(change, old[_HEAD:], curve, E, stress, modulus, lost, new[_HEAD:])
+                    strain[f], change[f] = axial - y[f] * curvature, stretched - y[f] * bent
+                for f in range(len(y)):
+                    stress[f], modulus[f], lost[f] = slope * strain[f], slope, 0.0
+                for part in range(parts if kinematic else 0):
+                    row, own = _HEAD + part * len(y), (curve[4, part - 1] if part else E) - curve[4, part]
+                    before = old[row:] if part < known else virgin
+                    added = change if part < known else strain
+                    _add_part(before, added, curve[2, part], own, stress, modulus, lost, new[row:])
+                if not kinematic:
+                    before = old[_HEAD:] if known else virgin
+                    _return_map(change, before, curve, E, stress, modulus, lost, new[_HEAD:])
                 N, M, k_NN, k_NM, k_MM, work = 0.0, 0.0, 0.0, 0.0, 0.0, old[_LOST]
                 for f in range(len(y)):
                     force, stiffness = stress[f] * areas[f], modulus[f] * areas[f]
@@ -133,6 +150,7 @@ def _respond(
                     k_NN, k_NM, k_MM = k_NN + stiffness, k_NM - stiffness * y[f], k_MM + stiffness * y[f] * y[f]
                 below, above = axial - y[0] * curvature - stress[0] / E, axial - y[-1] * curvature - stress[-1] / E
                 new[0], new[1], new[_PEAK], new[_LOST] = axial, curvature, max(old[_PEAK], abs(below), abs(above)), work
+                new[_REACHED] = reached
             forces[element, point, 0], tangents[element, point, 0, 0] = N, k_NN
             if bends:
                 forces[element, point, 1], tangents[element, point, 1, 1] = M, k_MM
@@ -140,21 +158,33 @@ def _respond(
 
 
 @subroutine
-def _overlay(
-    change: Floats, old: Floats, curve: Floats, E: float, stress: Floats, modulus: Floats, lost: Floats, new: Floats
+def _corners_passed(curve: Floats, reached: float) -> int:
+    """The parts of the other corners have never yielded, and so are in the slope after the last of these."""
+    count = 0
+    while count < curve.shape[1] and reached > curve[2, count] + _TOUCH:
+        count += 1
+    return count
+
+
+@subroutine
+def _add_part(
+    before: Floats,
+    change: Floats,
+    limit: float,
+    own: float,
+    stress: Floats,
+    modulus: Floats,
+    lost: Floats,
+    after: Floats,
 ) -> None:
-    """Add the parts to the stress and modulus that the last slope gives."""
-    count = len(change)
-    for part in range(curve.shape[1]):
-        limit, own = curve[2, part], (curve[4, part - 1] if part else E) - curve[4, part]
-        before, after = old[part * count :], new[part * count :]
-        for f in range(count):
-            strain = before[f] + change[f]
-            after[f] = held = min(max(strain, -limit), limit)
-            slip = abs(strain - held)
-            stress[f] += own * held
-            modulus[f] += own if slip <= _TOUCH else 0.0
-            lost[f] += own * limit * slip
+    """One elastic, perfectly plastic part of each fibre, with its `own` modulus."""
+    for f in range(len(change)):
+        strain = before[f] + change[f]
+        after[f] = held = min(max(strain, -limit), limit)
+        slip = abs(strain - held)
+        stress[f] += own * held
+        modulus[f] += own if slip <= _TOUCH else 0.0
+        lost[f] += own * limit * slip
 
 
 @subroutine
@@ -195,10 +225,13 @@ def _stored(
         for point in range(strains.shape[1]):
             axial, curvature = strains[element, point, 0], strains[element, point, 1] if strains.shape[2] > 1 else 0.0
             twice = EA * axial**2 + EI * curvature**2
-            if states[element, point, _PEAK] > 0:
-                twice *= curve[4, -1] / E if kinematic else 0.0
-                for part in range(curve.shape[1] if kinematic else 1):
+            parts = _corners_passed(curve, states[element, point, _REACHED])
+            if parts:
+                twice *= curve[4, parts - 1] / E if kinematic else 0.0
+                for part in range(parts if kinematic else 1):
                     own = (curve[4, part - 1] if part else E) - curve[4, part] if kinematic else E
+                    held, squares = states[element, point, _HEAD + part * len(y) :], 0.0
                     for f in range(len(y)):
-                        twice += own * areas[f] * states[element, point, _HEAD + part * len(y) + f] ** 2
+                        squares += areas[f] * held[f] ** 2
+                    twice += own * squares
             stored[element, point] = twice / 2

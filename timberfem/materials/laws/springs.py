@@ -3,13 +3,14 @@
 A state is [..., (stretch, force, largest stretch, largest compression, work lost in slip)].
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel, subroutine
 from timberfem.materials.laws.interface import LawResponse
 
@@ -51,12 +52,7 @@ class BackboneLaw:
         return max(float(slopes.max()), self.final_slope)
 
     def respond(self, strain: Floats, state: Floats | None) -> LawResponse:
-        committed = np.zeros((*strain.shape[:2], 5)) if state is None else np.ascontiguousarray(state)
-        trial, tangent = np.empty_like(committed), np.empty((*strain.shape, 1))
-        _respond(
-            strain.ravel(), committed.reshape(-1, 5), self._curve, self._rule, trial.reshape(-1, 5), tangent.ravel()
-        )
-        return LawResponse(trial[..., 1:2], tangent, trial)
+        return self._alone.respond(strain, state)
 
     def energies(self, strain: Floats, state: Floats) -> tuple[Floats, Floats]:
         """What is stored and what has been lost [cell, point], in a committed state."""
@@ -76,10 +72,14 @@ class BackboneLaw:
         return np.where(idle, force * stretch / 2, stored), lost
 
     @cached_property
-    def _curve(self) -> tuple[Floats, Floats, Floats]:
+    def _alone(self) -> "Backbones":
+        return Backbones([self], [])
+
+    @cached_property
+    def _curve(self) -> Floats:
         """The corners, from the end of the gap on, and the slope after each."""
         stretches, forces = np.append(0.0, self.stretches) + self.gap, np.append(0.0, self.forces)
-        return stretches, forces, np.append(np.diff(forces) / np.diff(stretches), self.final_slope)
+        return np.array([stretches, forces, np.append(np.diff(forces) / np.diff(stretches), self.final_slope)])
 
     @cached_property
     def _rule(self) -> tuple[int, bool, bool, float, float, float]:
@@ -102,72 +102,106 @@ class BackboneLaw:
         return forces[piece] + slopes[piece] * run, areas[piece] + run * (forces[piece] + slopes[piece] * run / 2)
 
 
+class Backbones:
+    """Several laws that respond in one call. The points follow them in turn, and change over at the `starts`."""
+
+    def __init__(self, laws: Sequence[BackboneLaw], starts: Sequence[int]) -> None:
+        self._starts = np.array([0, *starts, np.iinfo(np.int64).max])
+        self._options = np.array([(law._curve.shape[1], *law._rule) for law in laws], dtype=float)
+        self._curves = np.zeros((len(laws), 3, int(self._options[:, 0].max())))
+        for curve, law in zip(self._curves, laws, strict=True):
+            curve[:, : law._curve.shape[1]] = law._curve
+
+    def respond(self, strain: Floats, state: Floats | None) -> LawResponse:
+        shape = strain.shape
+        trial, force, tangent = np.empty((shape[0], shape[1], 5)), np.empty(shape), np.empty((*shape, 1))
+        committed = np.zeros_like(trial) if state is None else np.ascontiguousarray(state)
+        _respond(
+            np.ascontiguousarray(strain), committed, self._starts, self._curves, self._options, force, tangent, trial
+        )
+        return LawResponse(force, tangent, trial)
+
+
 @subroutine
-def _backbone(curve: tuple[Floats, Floats, Floats], stretch: float) -> tuple[float, float]:
-    corners, forces, slopes = curve
-    if stretch < corners[0]:
-        return 0.0, 0.0
-    piece = len(corners) - 1
-    while stretch < corners[piece]:
-        piece -= 1
-    return forces[piece] + slopes[piece] * (stretch - corners[piece]), slopes[piece]
+def _backbone(curve: Floats, corners: int, stretch: float) -> tuple[float, float]:
+    force, slope = 0.0, 0.0
+    for piece in range(corners):
+        if stretch < curve[0, piece]:
+            break
+        force, slope = curve[1, piece] + curve[2, piece] * (stretch - curve[0, piece]), curve[2, piece]
+    return force, slope
 
 
 @subroutine
 def _bound(
-    curve: tuple[Floats, Floats, Floats], rule: int, stiffness: float, slip_force: float, stretch: float, reached: float
+    rule: int, stiffness: float, gap: float, backbone: tuple[float, float], stretch: float, reached: float
 ) -> tuple[float, float]:
-    """The most that one side carries at a stretch towards it, having been as far as `reached`, and its slope."""
-    if rule == _PLASTIC:
-        reached = max(reached, curve[0][1])
-    force, slope = _backbone(curve, max(stretch, reached))
-    if stretch <= reached and reached > curve[0][0]:
+    """The most that one side carries at a stretch towards it, having been as far as `reached`, and its slope.
+
+    `backbone` is the force and the slope at the farther of the two.
+    """
+    force, slope = backbone
+    if stretch <= reached and reached > gap:
         if rule == _PLASTIC:
             return force, 0.0
-        slope = force / (reached - curve[0][0]) if rule == _SECANT else stiffness
+        slope = force / (reached - gap) if rule == _SECANT else stiffness
         force -= slope * (reached - stretch)
     elif stretch < reached:
         force, slope = 0.0, 0.0
-    return (force, slope) if force >= slip_force else (slip_force, 0.0)
+    return force, slope
 
 
 @kernel
 def _respond(
-    stretches: Floats,
-    committed: Floats,
-    curve: tuple[Floats, Floats, Floats],
-    options: tuple[int, bool, bool, float, float, float],
-    trial: Floats,
-    tangents: Floats,
+    strains: Floats,
+    states: Floats,
+    starts: Ints,
+    curves: Floats,
+    options: Floats,
+    stresses: Floats,
+    moduli: Floats,
+    trial_states: Floats,
 ) -> None:
-    rule, in_tension, in_compression, stiffness, pinching, opposite = options
-    for point in range(len(stretches)):
-        stretch = stretches[point]
-        before, carried, stretched, pressed, lost = committed[point]
-        sign = 1.0 if stretch > 0 or (stretch == 0 and in_tension) else -1.0
-        if not (in_tension if sign > 0 else in_compression):
-            force, tangent = opposite * stretch, opposite
-        elif rule == _ELASTIC:
-            force, tangent = _backbone(curve, abs(stretch))
-            force *= sign
-        elif rule in (_SECANT, _CRUSHING):
-            reached = max(stretched, pressed) if rule == _SECANT else (stretched if sign > 0 else pressed)
-            force, tangent = _bound(curve, rule, stiffness, 0.0, abs(stretch), reached)
-            force *= sign
-        else:
-            slip_force = pinching * _backbone(curve, max(stretched, pressed, abs(stretch)))[0]
-            force, tangent = carried + stiffness * (stretch - before), stiffness
-            elastic, towards = force, 1.0 if force >= 0 else -1.0
-            reached = stretched if towards > 0 else pressed
-            most, slope = _bound(curve, rule, stiffness, slip_force, towards * stretch, reached)
-            if towards * force > most * (1 + _TOUCH):
-                force, tangent = towards * most, slope
-                slip = abs(elastic - force) / stiffness
-                gained = slope * slip / (1 - slope / stiffness) if slope < stiffness else 0.0
-                lost += (most - min(gained, most) / 2) * slip
-        if in_tension:
-            stretched = max(stretched, stretch)
-        if in_compression:
-            pressed = max(pressed, -stretch)
-        trial[point, 0], trial[point, 1], trial[point, 2], trial[point, 3] = stretch, force, stretched, pressed
-        trial[point, 4], tangents[point] = lost, tangent
+    stretches, forces, tangents = strains.reshape(-1), stresses.reshape(-1), moduli.reshape(-1)
+    committed, trial = states.reshape(-1, 5), trial_states.reshape(-1, 5)
+    for law in range(len(curves)):
+        curve, corners, rule = curves[law], int(options[law, 0]), int(options[law, 1])
+        in_tension, in_compression, stiffness, pinching, opposite = options[law, 2:]
+        gap, first_corner = curve[0, 0], curve[0, min(1, corners - 1)]
+        for point in range(max(starts[law], 0), min(starts[law + 1], len(stretches))):
+            stretch, before, carried = stretches[point], committed[point, 0], committed[point, 1]
+            stretched, pressed, lost = committed[point, 2], committed[point, 3], committed[point, 4]
+            sign = 1.0 if stretch > 0 or (stretch == 0 and in_tension) else -1.0
+            if not (in_tension if sign > 0 else in_compression):
+                force, tangent = opposite * stretch, opposite
+            elif rule == _ELASTIC:
+                force, tangent = _backbone(curve, corners, abs(stretch))
+                force *= sign
+            elif rule <= _CRUSHING:
+                reached = max(stretched, pressed) if rule == _SECANT else (stretched if sign > 0 else pressed)
+                backbone = _backbone(curve, corners, max(abs(stretch), reached))
+                force, tangent = _bound(rule, stiffness, gap, backbone, abs(stretch), reached)
+                force, tangent = (sign * force, tangent) if force >= 0 else (0.0, 0.0)
+            else:
+                force, tangent = carried + stiffness * (stretch - before), stiffness
+                elastic, towards = force, 1.0 if force >= 0 else -1.0
+                reached = stretched if towards > 0 else pressed
+                if rule == _PLASTIC:
+                    reached = max(reached, first_corner)
+                backbone = _backbone(curve, corners, max(towards * stretch, reached))
+                most, slope = _bound(rule, stiffness, gap, backbone, towards * stretch, reached)
+                farthest = max(stretched, pressed, abs(stretch))
+                slip_force = pinching * _backbone(curve, corners, farthest)[0] if pinching else 0.0
+                if most < slip_force:
+                    most, slope = slip_force, 0.0
+                if towards * force > most * (1 + _TOUCH):
+                    force, tangent = towards * most, slope
+                    slip = abs(elastic - force) / stiffness
+                    gained = slope * slip / (1 - slope / stiffness) if slope < stiffness else 0.0
+                    lost += (most - min(gained, most) / 2) * slip
+            if in_tension:
+                stretched = max(stretched, stretch)
+            if in_compression:
+                pressed = max(pressed, -stretch)
+            trial[point, 0], trial[point, 1], trial[point, 2], trial[point, 3] = stretch, force, stretched, pressed
+            trial[point, 4], forces[point], tangents[point] = lost, force, tangent

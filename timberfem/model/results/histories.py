@@ -194,13 +194,17 @@ class Followed:
         multipliers = problem.constraints.multipliers(lacking.T).T
         totals: dict[str, dict[str, Floats]] = {"reactions": {}, "ties": {}, "springs": {}}
 
-        def count(kind: str, name: str, slots: Ints, forces: Floats) -> None:
-            vectors = np.eye(SLOTS)[slots % SLOTS] * forces[..., None]
-            arms = structure.points[slots // SLOTS]
-            if structure.large_rotations:
-                arms = arms + motions.reshape(len(motions), -1, SLOTS)[:, slots // SLOTS, :RX]
-            vectors[..., RX:] += np.cross(arms, vectors[..., :RX])
-            totals[kind][name] = totals[kind].get(name, 0) + vectors.sum(axis=1)
+        def resultants(slots: Ints, forces: Floats) -> Floats:
+            nodes, units = slots // SLOTS, np.eye(SLOTS)[slots % SLOTS]
+            units[:, RX:] += np.cross(structure.points[nodes], units[:, :RX])
+            total = forces @ units
+            for axis in range(RX) if structure.large_rotations else ():
+                levers = np.cross(np.eye(RX)[axis], units[:, :RX])
+                total[:, RX:] += (forces * motions[:, SLOTS * nodes + axis]) @ levers
+            return total
+
+        def count(kind: str, name: str, total: Floats) -> None:
+            totals[kind][name] = totals[kind].get(name, 0) + total
 
         def of_equations(index: int) -> tuple[Ints, Floats]:
             equations = problem.constraints.sets[index]
@@ -208,18 +212,18 @@ class Followed:
             return equations.slots.ravel(), forces.reshape(len(motions), -1)
 
         for restraint in problem.restraints:
-            count("reactions", restraint.name, *of_equations(restraint.index))
+            count("reactions", restraint.name, resultants(*of_equations(restraint.index)))
         for kind, links in (("ties", problem.ties), ("springs", problem.springs)):
             for link in links:
                 parts = [] if link.equations is None else [of_equations(link.equations)]
                 for block in (bed.block for bed in link.beds):
                     states = [point.states.get(block) for point in self.points]
                     parts.append((block.slots.ravel(), -block.force_history(motions, states).reshape(len(motions), -1)))
-                for slots, forces in parts:
-                    first = slice(None) if link.first is None else np.isin(slots // SLOTS, link.first)
-                    count(kind, link.name, slots[first], forces[:, first])
-                    if link.first is None:
-                        count("reactions", link.name, slots, forces)
+                slots, forces = map(np.hstack, zip(*parts, strict=True))
+                first = slice(None) if link.first is None else np.isin(slots // SLOTS, link.first)
+                total = resultants(slots[first], forces[:, first])
+                for own in (kind, "reactions") if link.first is None else (kind,):
+                    count(own, link.name, total)
         return {
             kind: {name: {"force": total[:, :RX], "moment": total[:, RX:]} for name, total in named.items()}
             for kind, named in totals.items()
