@@ -1,5 +1,7 @@
 import contextlib
+import io
 import random
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -57,6 +59,12 @@ def workbook(path, **sheets):
         "slip;force\n0;0\n0,25;140,5\n1,125;1\N{NO-BREAK SPACE}250\n",
         "slip;force\n[mm];[N]\n0;0\n0.25;140.5\n1.125;1'250\n",
         "slip,force\n0 mm,0\n0.25mm,140.5 N\n1.125,1.25 kN\n",
+        f"```csv\n{PLAIN}```\n",
+        "| slip | force |\n|---|---:|\n| 0 | 0 |\n| 0.25 | 140.5 |\n| 1.125 | 1250 |\n",
+        "slip   force\n----   -----\n0   0\n0.25   140.5\n1.125   1250\n============\n",
+        ";slip;force\n;0;0\n;0,25;140,5\n;1,125;1250\nSumme:;1,375;1390,5\n",
+        ("Испытание балки\n" + PLAIN + "# конец\n").encode("cp1251"),
+        ("Größe „äöüß“\n" + PLAIN).encode("cp1252"),
         ";;\n;slip;force\n;0;0\n;0,25;140,5\n;1,125;1250\n",
     ],
 )
@@ -74,10 +82,10 @@ def test_it_keeps_rows_separator_and_decimal_mark(read):
 def test_cells_for_an_input_carry_their_column_s_unit(read):
     table = read(
         "width;160\nMaterial;Net Depth;shear [kN];span_m\nC24;;;\ngl 24h;0,42 m;50,5;6\n",
-        expected=["material", "net_depth", "shear", "span_m", "width"],
+        expected=lambda cell: cell.lower() in ("material", "net depth", "shear [kn]", "span_m", "width"),
     )
     values = [[table.value(row, column) for column in table.columns] for row in table.rows]
-    assert values == [["C24", "", "", ""], ["gl 24h", "0.42 m", "50.5 kN", "6"]]
+    assert values == [["C24", "", "", ""], ["gl 24h", "0.42 m", "50.5 kN", "6 m"]]
     assert table.column("net_depth").index == 1
 
 
@@ -105,6 +113,7 @@ def test_an_ambiguous_number_needs_the_decimal_mark(read, cells, mark, value):
         ("slip,force,Force\n0,0,1\n", "the same name"),
         ('slip,force\n0,0\n1,"2\n3,4\n', "row 3: a quote"),
         (b"\xd0\xcf\x11\xe0....", "save it as .xlsx"),
+        ("slip,force,name\n0,0,Балка\n".encode("cp1251"), "line 2 is not text in a known encoding"),
         (b"PK\x03\x04....", "not a readable .xlsx"),
     ],
 )
@@ -113,11 +122,31 @@ def test_faults_are_named(read, content, words):
         record(read(content))
 
 
-def test_limits_can_be_set(read):
-    with pytest.raises(InputError, match="more than 3 rows"):
-        read(PLAIN, most_rows=3)
-    with pytest.raises(InputError, match="limit for a table"):
-        read(PLAIN, most_bytes=10)
+@pytest.mark.parametrize(("variable", "value"), [("TIMBERFEM_MAX_ROWS", "3"), ("TIMBERFEM_MAX_TABLE_BYTES", "10")])
+def test_limits_hold_for_text_and_workbooks(read, tmp_path, monkeypatch, variable, value):
+    book = workbook(tmp_path / "a.xlsx", data=[["slip", "force"], [0, 0], [1, 2], [2, 3]]).read_bytes()
+    monkeypatch.setenv(variable, value)
+    for content in (PLAIN, book):
+        with pytest.raises(InputError, match=f"the limit is {value}.*{variable}"):
+            read(content)
+
+
+def test_the_size_that_a_workbook_claims_does_not_count_but_its_cells_do(read, tmp_path, monkeypatch):
+    def changed(old, new):
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(path) as source, zipfile.ZipFile(buffer, "w") as copy:
+            for name in source.namelist():
+                copy.writestr(name, source.read(name).replace(old, new))
+        return buffer.getvalue()
+
+    path = workbook(tmp_path / "a.xlsx", data=[["slip", "force"], *zip(SLIP, FORCE, strict=True)])
+    assert record(read(changed(b"A1:B4", b"A1:XFD1048576"))) == [SLIP, FORCE]
+    monkeypatch.setenv("TIMBERFEM_MAX_ROWS", "1000")
+    with pytest.raises(InputError, match="1,001 rows"):
+        read(changed(b'<row r="4"', b'<row r="4000000000"'))
+    monkeypatch.setenv("TIMBERFEM_MAX_TABLE_BYTES", "1e6")
+    with pytest.raises(InputError, match="cells or more"):
+        read(changed(b'<c r="B', b'<c r="XFD'))
 
 
 def test_a_workbook(tmp_path):

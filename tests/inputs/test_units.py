@@ -39,7 +39,7 @@ def test_values_convert_to_the_standard_unit(quantity, typed, expected):
         ("50 mN", "unknown unit"),
         ("50 kip", "known units: N, kN, MN"),
         ("1,500", "ambiguous"),
-        ("1.500,5", "not a number"),
+        ("1.50,5", "not a number"),
         ("", "not a number"),
         ("inf", "not a number"),
         (True, "expected a number"),
@@ -51,3 +51,11 @@ def test_values_convert_to_the_standard_unit(quantity, typed, expected):
 def test_what_is_no_force_is_refused(typed, words):
     with pytest.raises(ValueError, match=words):
         units.FORCE.parse(typed)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["-1.500,5", "-1,500.5 N", "\N{EN DASH}1\N{NO-BREAK SPACE}500,5\N{THIN SPACE}N", "-1'500.5", "\uff0d1500\uff0e5"],
+)
+def test_signs_and_separators_with_one_meaning_are_read(text):
+    assert units.FORCE.parse(text) == -1500.5

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Input
+from timberfem.inputs.text import path_from, read_bytes
 from timberfem.meshes.mesh import Mesh
 
 FILE_INPUTS = {"Model": "mesh", "TestRecord": "file", "ShearWall": "backbone"}
@@ -37,7 +39,7 @@ class Files:
             return [file for item in found for file in (item if isinstance(item, list) else [item])]
         if not isinstance(value, str):
             return value
-        path = folder / value.replace("\\", "/")
+        path = path_from(folder, value)
         if key == "file" and "*" in value:
             from timberfem.details.test_record.detail import _matching
 
@@ -53,9 +55,11 @@ class Files:
 
         if path not in self.read:
             try:
-                self.read[path] = read_mesh(path) if key == "mesh" else Attachment(path.name, path.read_bytes())
-            except (OSError, ValueError) as error:
-                raise InputError(f"{key}: {path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+                self.read[path] = (
+                    read_mesh(path) if key == "mesh" else Attachment(path.name, read_bytes(path, limits.TABLE_BYTES))
+                )
+            except InputError as error:
+                raise InputError(f"{key}: {error}") from None
         return self.read[path]
 
     def _digest(self, value: Any) -> Any:

@@ -3,18 +3,18 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
-from itertools import product
+from itertools import islice, product
 from numbers import Integral
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from timberfem import limits
 from timberfem.arrays import Floats
 from timberfem.batch.attachments import plain
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Fraction, Input, Number
-from timberfem.inputs.tables import MOST_ROWS
 
 
 class Distribution(Input):
@@ -81,12 +81,11 @@ def grid(columns: Mapping[str, Any] | None = None, /, **more: Any) -> list[dict[
         if isinstance(values, Distribution):
             raise InputError(f"{name}: a grid takes values; draw from a distribution with sample()")
         is_axis = isinstance(values, Iterable) and not isinstance(values, str | Mapping | Input)
-        axes[name] = [plain(value) for value in (values if is_axis else [values])]
+        axes[name] = list(islice(values, limits.ROWS.value + 1)) if is_axis else [values]
         if not axes[name]:
             raise InputError(f"{name}: the list of values is empty")
-    if (count := math.prod(map(len, axes.values()))) > MOST_ROWS:
-        raise InputError(f"the grid has {count} cases, and the limit is {MOST_ROWS}")
-    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+        limits.ROWS.check(math.prod(map(len, axes.values())), "the grid has at least")
+    return [dict(zip(axes, values, strict=True)) for values in product(*map(plain, axes.values()))]
 
 
 def sample(columns: Mapping[str, Any] | None = None, /, *, draws: int, seed: int, **more: Any) -> list[dict[str, Any]]:
@@ -94,9 +93,10 @@ def sample(columns: Mapping[str, Any] | None = None, /, *, draws: int, seed: int
 
     A column's values depend on the seed and its name alone, and more draws begin with the same values.
     """
-    for key, number, least, most in (("draws", draws, 1, MOST_ROWS), ("seed", seed, 0, 2**64 - 1)):
-        if not isinstance(number, Integral) or not least <= number <= most:
-            raise InputError(f"{key} must be a whole number from {least} to {most}, got {number!r}")
+    for key, number, least in (("draws", draws, 1), ("seed", seed, 0)):
+        if not isinstance(number, Integral) or not least <= number < 2**64:
+            raise InputError(f"{key} must be a whole number from {least} to 2^64 - 1, got {number!r}")
+    limits.ROWS.check(draws, "draws makes")
     drawn = {}
     for name, value in {**(columns or {}), **more}.items():
         if isinstance(value, Distribution):

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from timberfem.batch.cases import Cases
 from timberfem.batch.tabulating import FAILED, OK
-from timberfem.batch.writing import Filled, Style, write_table
+from timberfem.batch.writing import Filled, write_table
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.output.records import Record
@@ -27,13 +28,13 @@ class BatchResults:
         title: str,
         columns: list[Filled],
         result_names: list[str],
-        style: Style,
+        cases: Cases,
         inputs: Sequence[Path | None],
         warnings: list[str],
         reused: int,
     ) -> None:
         self._title, self._columns, self._result_names = title, columns, result_names
-        self._style, self._inputs = style, inputs
+        self._style, self._rows, self._inputs = cases.style, cases.rows, inputs
         self.warnings, self.reused = warnings, reused
 
     @property
@@ -120,7 +121,10 @@ class BatchResults:
         failed = self.failed
         counts = f"{len(self) - len(failed)} ok" + (f", {len(failed)} failed" if failed else "")
         counts += f"; {self.reused} from an earlier run" if self.reused else ""
-        reasons: list[tuple[str, ...]] = [(f"case {row + 1}", reason) for row, reason in list(failed.items())[:_SHOWN]]
+        reasons: list[tuple[str, ...]] = [
+            (f"case {row + 1}" + (f" (row {self._rows[row]})" if self._rows else ""), reason)
+            for row, reason in list(failed.items())[:_SHOWN]
+        ]
         reasons += [(f"and {len(failed) - _SHOWN} more",)] * (len(failed) > _SHOWN)
         warned = sum(map(bool, self._column("warnings").values))
         warnings = self.warnings + [f"the column 'warnings' has more to say of {warned} of the cases"] * bool(warned)

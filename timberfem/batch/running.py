@@ -10,27 +10,27 @@ from pathlib import Path
 from typing import Any
 
 from timberfem.batch.attachments import Files
-from timberfem.batch.cases import Cases, cases_of, check_inputs, doubts
+from timberfem.batch.cases import Cases, cases_of
 from timberfem.batch.cluster import on_cluster
+from timberfem.batch.columns import checked_columns
 from timberfem.batch.goal import Goal
 from timberfem.batch.job import Case, Job, Outcome, Sought, is_within, one_line, shared
 from timberfem.batch.journal import Journal
 from timberfem.batch.pool import on_pool
 from timberfem.batch.results import BatchResults
 from timberfem.batch.subject import Subject, subject_of
-from timberfem.batch.tabulating import tabulated
+from timberfem.batch.tabulating import PENDING, tabulated
 from timberfem.batch.writing import check_output
 from timberfem.errors import InputError
 from timberfem.inputs import units
+from timberfem.inputs.table_files import read_grid
+from timberfem.inputs.text import listed_faults
 from timberfem.output.progress import Progress
 from timberfem.threads import thread_count
 from timberfem.version import __version__
 
 _BAR = 20  # characters
-_SAVING, _SAVING_SHARE = (
-    2.0,
-    0.02,
-)  # the table is rewritten after so many seconds, and for this share of the time at most
+_SAVING, _SAVING_SHARE = 2.0, 0.02  # the table is rewritten after so many seconds, and for this share of the time
 
 
 def run(
@@ -69,10 +69,13 @@ def run(
         if restart:
             journal.clear()
         batch.reuse(journal)
+        aside = path.with_suffix(f".partial{path.suffix}")
+        draft = next((place for place in (path, aside) if _is_unfinished(place)), None)  # a finished table stays
 
         def save() -> None:
             with suppress(InputError):  # open in a spreadsheet, perhaps; the journal has the rows
-                batch.results().write(path)
+                if draft is not None:
+                    batch.results().write(draft)
 
         try:
             batch.solve(jobs, scheduler, journal, save)
@@ -82,7 +85,20 @@ def run(
             raise
     finished = batch.results()
     finished.write(path)
+    with suppress(InputError, OSError):
+        check_output(aside, batch.inputs, 0)
+        if _is_unfinished(aside):
+            aside.unlink()
     return finished
+
+
+def _is_unfinished(path: Path) -> bool:
+    """Whether a table of results is not there yet, or has cases that are pending."""
+    with suppress(InputError, ValueError, IndexError):
+        header, *rows = (row.cells for row in read_grid(path, None).rows)
+        place = header.index("status")
+        return any(row[place : place + 1] == (PENDING,) for row in rows) and "assumed" in header
+    return not os.path.lexists(path)
 
 
 def _sought(goal: Goal | None, subject: Subject) -> Sought | None:
@@ -107,15 +123,13 @@ class _Batch:
     ) -> None:
         self._subject, self.cases, self._files = subject, cases, files
         self._sought = sought.target if sought else None
-        check_inputs(cases, subject)
-        self._doubts = list(doubts(cases, subject))
+        self._doubts = checked_columns(cases, subject, self._sought)
         inputs = [(column.target, column) for column in cases.columns if column.target not in (None, self._sought)]
         # A table comes before its keys, and the entries of a list in their order.
         inputs.sort(key=lambda pair: [str(step).zfill(9) for step in pair[0].path] if pair[0] else [])
         self._columns = [column for _, column in inputs]
         targets = tuple(target for target, _ in inputs if target)
         self._job = Job(subject.definition, subject.values, targets, subject.file_input, wanted, sought)
-        self._require_inputs()
         self._outcomes: dict[str, Outcome] = {}
         self._cases: dict[str, Case] = {}
         self._keys = list(self._prepared())
@@ -156,18 +170,7 @@ class _Batch:
         columns, names = tabulated(self.cases, list(map(self._outcomes.get, self._keys)), self._sought, self._doubts)
         lacking = [name for name in self._job.wanted if not any(is_within(key, name) for key in names)]
         warnings = [*self.cases.warnings, *self._doubts, *(f"no case has the result {name!r}" for name in lacking)]
-        return BatchResults(self._subject.title, columns, names, self.cases.style, self.inputs, warnings, self._reused)
-
-    def _require_inputs(self) -> None:
-        subject, lead = self._subject, f"{self.cases.path}: " if self.cases.path else ""
-        given = {target.path[0] for target in (*self._job.targets, self._sought) if target}
-        hints = "".join(f"\n  {doubt}" for doubt in self._doubts)
-        if not given:
-            example = "sections.1.thickness" if subject.whole else list(subject.definition.model_fields)[-1]
-            raise InputError(f"{lead}no column names an input of {subject.title}, as {example} would{hints}")
-        fields = subject.definition.model_fields
-        if missing := [name for name in fields if fields[name].is_required() and name not in {*given, *subject.values}]:
-            raise InputError(f"{lead}{subject.title} needs a column for {', '.join(missing)}{hints}")
+        return BatchResults(self._subject.title, columns, names, self.cases, self.inputs, warnings, self._reused)
 
     def _prepared(self) -> Iterator[str]:
         """The key of each row. It changes with anything that could change the row's results."""
@@ -176,7 +179,7 @@ class _Batch:
         common = digest([__version__, kind, job.values, job.wanted, job.sought and job.sought.goal.given()])
         for row in range(self.cases.count):
             try:
-                case = tuple(self._value(place, row) for place in range(len(job.targets)))
+                case = self._case(row)
                 pairs = [
                     (target.path, value) for target, value in zip(job.targets, case, strict=True) if value is not None
                 ]
@@ -185,9 +188,18 @@ class _Batch:
                 self._outcomes[key := f"row {row}"] = Outcome(failure=one_line(str(error)))
             yield key
 
-    def _value(self, place: int, row: int) -> Any:
-        value, key = self._columns[place].input(row), self._job.targets[place].path[0]
-        return self._files.attached(str(key), value, self.cases.folder) if key == self._job.file_input else value
+    def _case(self, row: int) -> Case:
+        values, faults = [], []
+        for column, target in zip(self._columns, self._job.targets, strict=True):
+            try:
+                value, key = column.input(row), target.path[0]
+                is_file = key == self._job.file_input
+                values.append(self._files.attached(str(key), value, self.cases.folder) if is_file else value)
+            except InputError as error:
+                faults.append(str(error))
+        if faults:
+            raise InputError(listed_faults("", faults))
+        return tuple(values)
 
 
 class _Bar:

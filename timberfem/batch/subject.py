@@ -10,9 +10,9 @@ from timberfem.batch.targets import Target, matching, target_of, words_of
 from timberfem.details.catalogue import DETAILS
 from timberfem.details.common.base import Detail
 from timberfem.errors import InputError
-from timberfem.inputs.definition import Input, suggestion
-from timberfem.inputs.table_cells import measures, name_and_unit
-from timberfem.inputs.text import read_toml
+from timberfem.inputs.definition import Input, spelled, suggestion
+from timberfem.inputs.table_cells import LONGEST_NAME, measures, name_and_unit
+from timberfem.inputs.text import blaming, listed_faults, read_toml, with_lines
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Subject:
         """A column's name, its unit, and the input that it gives. A path that starts at an input must end at one."""
         failure = None
         for name, unit in dict.fromkeys([(header, ""), name_and_unit(header)]):  # material.f_m is not in metres
-            if matching(words_of(name)[0], self.definition.model_fields) is not None:
+            if len(name) <= LONGEST_NAME and matching(words_of(name)[0], self.definition.model_fields) is not None:
                 try:
                     target = self.target(name)
                 except InputError as error:
@@ -54,8 +54,8 @@ class Subject:
 
 def subject_of(given: Any, files: Files) -> Subject:
     """From a detail's name, class or instance, a model, or the path of a TOML file."""
-    if isinstance(given, str) and given in DETAILS:
-        given = DETAILS[given].load()
+    if isinstance(given, str) and (name := spelled(given, DETAILS)) in DETAILS:
+        given = DETAILS[name].load()
     if isinstance(given, type) and issubclass(given, Detail):
         return _detail(given, {}, None, files)
     if isinstance(given, Detail):
@@ -77,7 +77,8 @@ def _from_file(path: Path, files: Files) -> Subject:
     values = read_toml(path)
     if "detail" in values:
         if (name := str(values.pop("detail"))) not in DETAILS:
-            raise InputError(f"{path}: detail: {name!r} is unknown; {suggestion(name, DETAILS, 'details')}")
+            with blaming(path):
+                raise InputError(f"detail: {name!r} is unknown; {suggestion(name, DETAILS, 'details')}")
         return _detail(DETAILS[name].load(), values, path, files)
     from timberfem.model.model import model_from
 
@@ -88,8 +89,9 @@ def _from_file(path: Path, files: Files) -> Subject:
 def _detail(definition: type[Detail], values: dict[str, Any], path: Path | None, files: Files) -> Subject:
     if definition.__module__ == "__main__":
         raise InputError(f"the workers cannot import {definition.__name__}; define it in a module, not in the script")
-    for key in values.keys() - definition.model_fields.keys():
-        raise InputError(f"{path}: {key}: unknown key; {suggestion(key, definition.model_fields, 'keys')}")
+    fields = definition.model_fields
+    if faults := [f"{key}: unknown key; {suggestion(key, fields, 'keys')}" for key in values if key not in fields]:
+        raise InputError(listed_faults(str(path), with_lines(str(path), faults)))
     if (name := FILE_INPUTS.get(definition.__name__)) in values:
         values = values | {name: files.attached(name, values[name], path.parent if path else Path())}
     return Subject(definition, values, None, (path,))

@@ -1,14 +1,14 @@
 """Where a column's values go: a dotted path into the inputs of a detail or model."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, get_origin
 
 from timberfem.errors import InputError
-from timberfem.inputs.definition import Input, Measured, suggestion
+from timberfem.inputs.definition import Input, Measured, choices_of, parts_of, suggestion
 from timberfem.inputs.table_cells import key_of
-from timberfem.inputs.typed import choices_of, table_of
+from timberfem.inputs.typed import table_of
 from timberfem.inputs.units import Quantity
 
 
@@ -74,7 +74,7 @@ def target_of(name: str, definition: type[Input], whole: Input | None = None) ->
                 word = word.partition(".")[0]
                 raise InputError(f"{above} has no {word!r}; {suggestion(word, node)}")
             node = node[step]
-        elif isinstance(node, tuple) or (word.isdecimal() and any(map(_is_list, _parts(kinds)))):
+        elif isinstance(node, tuple) or (word.isdecimal() and any(map(_is_list, parts_of(kinds)))):
             step = _place(word, node, above)
             node = node[step - 1] if isinstance(node, tuple) else None
         elif table is None:
@@ -86,7 +86,7 @@ def target_of(name: str, definition: type[Input], whole: Input | None = None) ->
             node, kinds = getattr(node, step, None), [*field.metadata, field.annotation]
         path.append(step)
         tables.append(type(node) if isinstance(node, Input) else table_of(kinds[-1]))
-    quantities = {part.quantity for part in _parts(kinds) if isinstance(part, Measured)}
+    quantities = {part.quantity for part in parts_of(kinds) if isinstance(part, Measured)}
     return Target(tuple(path), tuple(tables), quantities.pop() if len(quantities) == 1 else None, choices_of(kinds[-1]))
 
 
@@ -105,16 +105,9 @@ def _place(word: str, items: Any, above: str) -> int:
     return int(word)
 
 
-def _parts(kinds: Iterable[Any]) -> Iterator[Any]:
-    for kind in kinds:
-        yield kind
-        if get_origin(kind) is not Literal:
-            yield from _parts(get_args(kind))
-
-
 def _is_list(kind: Any) -> bool:
     return get_origin(kind) is tuple
 
 
 def _table_in(kinds: list[Any]) -> type[Input] | None:
-    return next((kind for kind in _parts(kinds) if isinstance(kind, type) and issubclass(kind, Input)), None)
+    return next((kind for kind in parts_of(kinds) if isinstance(kind, type) and issubclass(kind, Input)), None)

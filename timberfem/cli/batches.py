@@ -2,12 +2,13 @@
 
 import re
 import sys
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Group, Parameter
 
+from timberfem import limits
 from timberfem.cli.options import Json, print_json
 from timberfem.errors import InputError
 from timberfem.output.text import section, table
@@ -143,7 +144,6 @@ def _generated(vary: list[str], draws: int | None, seed: int | None) -> list[dic
 
 def _values(name: str, text: str) -> Any:
     from timberfem.batch import LogNormal, Normal, Uniform
-    from timberfem.inputs.tables import MOST_ROWS
     from timberfem.inputs.typed import from_text
 
     if match := re.fullmatch(r"(\w+)\((.*)\)", text):
@@ -157,11 +157,13 @@ def _values(name: str, text: str) -> Any:
         return [part.strip() for part in text.split(",")]
     try:
         first, last, step = map(Decimal, text.split(":"))
-        count = int((last - first) / step) + 1 if (last - first) / step >= 0 else 0
-    except (ValueError, ArithmeticError, InvalidOperation):
+        usable = all(abs(number.adjusted()) <= 30 for number in (first, last, step)) and (last - first) / step >= 0
+        count = int((last - first) / step) + 1 if usable else 0
+    except (ValueError, ArithmeticError):
         count = 0
-    if not 1 <= count <= MOST_ROWS:
+    if not count:
         raise InputError(f"{name}: {text!r} is no range such as 600:1200:200 (from, to, step); a unit goes in the name")
+    limits.ROWS.check(count, f"{name}: {text} makes")
     return [f"{first + place * step:f}" for place in range(count)]
 
 

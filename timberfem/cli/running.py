@@ -33,7 +33,7 @@ def run(
         A TOML file.
     """
     from timberfem.inputs.definition import suggestion
-    from timberfem.inputs.text import read_toml
+    from timberfem.inputs.text import blaming, read_toml
 
     if file.suffix.lower() in (".msh", ".geo"):
         raise InputError(f"{file}: run takes a model file, which names its mesh with a line such as mesh = 'beam.msh'")
@@ -41,7 +41,8 @@ def run(
     if "detail" in values:
         name = str(values.pop("detail"))
         if name not in DETAILS:
-            raise InputError(f"{file}: detail: {name!r} is unknown; {suggestion(name, DETAILS, 'details')}")
+            with blaming(file):
+                raise InputError(f"detail: {name!r} is unknown; {suggestion(name, DETAILS, 'details')}")
         run_detail(DETAILS[name].load().parse(values, str(file)), output, not no_report, json, export, [file])
         return
     if export is not None:
@@ -58,8 +59,6 @@ def run(
         failure = _with_steps_written(error, output, inputs, not no_report)
         print(text, end="")
         raise failure from None
-    except InputError as error:
-        raise type(error)(f"{file}: {error}") from None
     text = _printed(results, json)
     if output is not None:
         with _tidy_on_termination():

@@ -2,14 +2,27 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self, get_args
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, partial
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
+from timberfem import limits
 from timberfem.errors import InputError
 from timberfem.inputs import units
+from timberfem.inputs.text import listed_faults, with_lines
 
 
 class Measured:
@@ -63,10 +76,16 @@ class Input(_Base):
             return cls.model_validate(values)
         except ValidationError as error:
             faults = _faults(error.errors())
-        lead = f"{source}: " if source else ""
-        if len(faults) == 1:
-            raise InputError(lead + faults[0])
-        raise InputError(f"{lead}{len(faults)} faults" + "".join(f"\n  {fault}" for fault in faults))
+        from timberfem.inputs.sizes import small_values
+
+        given = _plain(values) if isinstance(values, Mapping) else {}
+        faults = list(dict.fromkeys(cls._all_faults(given, faults)))
+        raise InputError("\n  ".join([listed_faults(source, with_lines(source, faults)), *small_values(cls, given)]))
+
+    @classmethod
+    def _all_faults(cls, values: Mapping[str, Any], found: list[str]) -> list[str]:
+        """Those that were found, and any that would only show once they are mended."""
+        return found
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_"):
@@ -86,7 +105,7 @@ class Input(_Base):
     @classmethod
     def _suggest_keys(cls, values: Any, handler: Any) -> Any:
         try:
-            return handler(values)
+            return handler(_respelled(values, _choices(cls)) if isinstance(values, dict) else values)
         except ValidationError as error:
             lines = [_with_suggestion(line, cls.model_fields) for line in error.errors()]
             raise ValidationError.from_exception_data(cls.__name__, lines) from None
@@ -99,22 +118,57 @@ def listed(value: Any) -> Any:
     return [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
 
 
+def at_most(limit: limits.Limit) -> AfterValidator:
+    """Marks a field as a count, or as a list whose length is one, that has a limit."""
+    return AfterValidator(partial(check_count, limit=limit))
+
+
+def check_count(value: Any, limit: limits.Limit) -> Any:
+    """For a validator, whose faults are ValueErrors."""
+    try:
+        limit.check(value if isinstance(value, int) else len(value), "makes")
+    except limits.LimitError as error:
+        raise ValueError(str(error)) from None
+    return value
+
+
+def parts_of(kinds: Iterable[Any]) -> Iterator[Any]:
+    """Fields or types, and all the types and marks within them."""
+    for kind in kinds:
+        yield kind
+        if isinstance(kind, FieldInfo):
+            yield from parts_of([*kind.metadata, kind.annotation])
+        elif get_origin(kind) is not Literal:
+            yield from parts_of(get_args(kind))
+
+
+def choices_of(annotation: Any) -> list[Any]:
+    """The fixed values that a field takes."""
+    return [choice for part in parts_of([annotation]) if get_origin(part) is Literal for choice in get_args(part)]
+
+
+def spelled(value: Any, choices: Iterable[Any]) -> Any:
+    """The one choice that a text means, whatever its letter case, spaces and hyphens; else the value."""
+
+    def form(word: Any) -> str:
+        return re.sub(r"[\s_-]+", "_", str(word).strip().casefold())
+
+    if not isinstance(value, str) or value in choices:
+        return value
+    alike = [choice for choice in choices if form(choice) == form(value)]
+    return alike[0] if len(alike) == 1 else value
+
+
 def quantity_of(definition: type[Input], name: str) -> units.Quantity | None:
     """The kind of quantity that a field holds, if it holds one."""
-    field = definition.model_fields[name]
-    pending = [*field.metadata, field.annotation]
-    while pending:
-        part = pending.pop(0)
-        if isinstance(part, Measured):
-            return part.quantity
-        pending.extend(get_args(part))
-    return None
+    parts = parts_of([definition.model_fields[name]])
+    return next((part.quantity for part in parts if isinstance(part, Measured)), None)
 
 
 def suggestion(word: str, known: Iterable[str], plural: str = "names") -> str:
     """The end of a message about an unknown name: the nearest known one, or else all of them."""
     names = {name.lower(): name for name in known}
-    if near := difflib.get_close_matches(word.lower(), names, n=1):
+    if near := difflib.get_close_matches(word[:200].lower(), names, n=1):
         return f"did you mean {names[near[0]]!r}?"
     return f"known {plural}: {', '.join(names.values()) or 'none'}"
 
@@ -124,7 +178,19 @@ def _plain(value: Any) -> Any:
         return value.given()
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+@cache
+def _choices(definition: type[Input]) -> dict[str, list[Any]]:
+    return {name: own for name, field in definition.model_fields.items() if (own := choices_of(field.annotation))}
+
+
+def _respelled(values: dict[str, Any], choices: Mapping[str, list[Any]]) -> dict[str, Any]:
+    def one(value: Any, own: list[Any]) -> Any:
+        return [spelled(item, own) for item in value] if isinstance(value, list | tuple) else spelled(value, own)
+
+    return values | {name: one(values[name], own) for name, own in choices.items() if name in values}
 
 
 def _with_suggestion(line: ErrorDetails, known: Iterable[str]) -> Any:
@@ -137,11 +203,12 @@ def _with_suggestion(line: ErrorDetails, known: Iterable[str]) -> Any:
 def _faults(lines: list[ErrorDetails]) -> list[str]:
     # pydantic counts a list without its faulty items, and would call it too short as well.
     parents = {line["loc"][:depth] for line in lines for depth in range(len(line["loc"]))}
-    return [_fault(line) for line in lines if not (line["type"] == "too_short" and line["loc"] in parents)]
+    kept = (line for line in lines if not (line["type"] == "too_short" and line["loc"] in parents))
+    return [fault for line in kept for fault in _fault(line)]
 
 
-def _fault(line: ErrorDetails) -> str:
-    """One fault in words. Entries of a list count from 1, as a reader of the file would."""
+def _fault(line: ErrorDetails) -> list[str]:
+    """In words; a validator may give several, a line for each. Entries of a list count from 1."""
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in line["loc"]).removeprefix(".")
     context, got = line.get("ctx", {}), f", got {line['input']!r:.80}"
     match line["type"]:
@@ -159,6 +226,8 @@ def _fault(line: ErrorDetails) -> str:
             text = f"must be a list, in square brackets{got}"
         case "string_type":
             text = f"must be text, in quotes{got}"
+        case "finite_number":
+            text = f"must be a finite number{got}"
         case "string_too_short":
             text = "must not be empty"
         case "string_too_long":
@@ -169,4 +238,4 @@ def _fault(line: ErrorDetails) -> str:
             text = f"must be a table of keys and values{got}"
         case _:
             text = line["msg"].replace("Input should", "must") + got
-    return f"{key}: {text}" if key else text
+    return [f"{key}: {own.strip()}" if key else own.strip() for own in text.split("\n")]

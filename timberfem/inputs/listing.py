@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from timberfem.inputs import units
 from timberfem.inputs.definition import Input, quantity_of
 
 _LONGEST = 60  # entries of a list of numbers
+_AREA_LOADS = ("load", "traction", "pressure")
 
 
 def input_rows(inputs: Input, described: bool = False, above: str = "") -> Iterator[tuple[str, ...]]:
@@ -31,8 +33,12 @@ def _items(values: tuple[Any, ...] | Mapping[str, Any]) -> list[tuple[str, Any]]
 def _with_unit(inputs: Input, name: str) -> str:
     """Pairs such as slip and force have two units, which the meaning tells."""
     value, quantity = getattr(inputs, name), quantity_of(type(inputs), name)
-    numbers = all(isinstance(item, int | float) for item in (value if isinstance(value, tuple) else [value]))
-    return f"{_text(value)} {quantity.unit if quantity and numbers else ''}".rstrip()
+    items = value if isinstance(value, tuple) else (value,)
+    unit = quantity.unit if quantity and all(isinstance(item, int | float) for item in items) else ""
+    if unit and quantity is units.STRESS and name.endswith(_AREA_LOADS) and all(abs(item) < 1 for item in items):
+        items, unit = tuple(1e3 * item for item in items), "kN/m²"
+    is_one = len(items) == 1 and not isinstance(items[0], tuple | Input)
+    return f"{_text(items[0] if is_one else items)} {unit}".rstrip()
 
 
 def _text(value: Any) -> str:

@@ -18,13 +18,16 @@ _FOREIGN = {
     "dan": (10.0, "N"),
 }
 _NO_UNIT = ("", "-", "\N{EN DASH}")
+LONGEST_NAME = 200  # characters; a longer cell is not taken apart
 _SPACES = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _DIGITS = (
     rf"[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+(?:[.,]\d+)?"
     r"|[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})"
     r"|\d+(?:\.\d*|,\d+)?|[.,]\d+"
 )
-_NUMBER = re.compile(rf"([+\-\N{{MINUS SIGN}}]?)({_DIGITS})([eE][+-]?\d+)?\s*([^\d\s.,+-].{{0,15}})?", re.ASCII)
+_NUMBER = re.compile(
+    rf"([+\-\N{{MINUS SIGN}}\N{{EN DASH}}]?)({_DIGITS})([eE][+-]?\d+)?\s*([^\d\s.,+-].{{0,15}})?", re.ASCII
+)
 _SIMPLE = re.compile(r"-?\d+(?:[.,](?!\d{3}$)\d+)?", re.ASCII)  # most cells, for speed
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _BRACKETED = re.compile(r"(.*?)\s*(?:\bin\s+)?(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
@@ -116,6 +119,8 @@ def plain_number(cell: str, readings: dict[str, bool]) -> tuple[str, str] | None
 
 def name_and_unit(header: str) -> tuple[str, str]:
     """Takes `force [kN]`, `force (kN)`, `force in kN`, `force / kN` and `force_kN` apart."""
+    if len(header) > LONGEST_NAME:
+        return header, ""
     if match := _BRACKETED.fullmatch(header):
         unit = (match[3] if match[2] is None else match[2]).strip()
         if match[2] is not None or unit in _NO_UNIT or is_unit(unit):
@@ -131,9 +136,10 @@ def unit_row(cells: Iterable[str]) -> list[str] | None:
     """The units of a row that holds nothing else."""
     found = []
     for cell in cells:
-        match = _BRACKETED.fullmatch(cell)
-        bracketed = match is not None and not match[1]
+        bracketed = re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", cell) is not None
         unit = (cell[1:-1] if bracketed else cell.removeprefix("in ")).strip()
+        if bracketed and not re.fullmatch(r"|1|(1/|[^\d+.\"'{-]|-$)[^,]*", unit):  # a list, such as [0, 5]
+            return None
         found.append(("" if unit in _NO_UNIT else unit, bracketed or is_unit(unit)))
     known = [is_known for unit, is_known in found if unit]
     return [unit for unit, _ in found] if known and 2 * sum(known) > len(known) else None

@@ -1,5 +1,6 @@
 """The cells of a text file or a workbook, row by row. What they mean is the matter of `tables`."""
 
+import codecs
 import csv
 import io
 import re
@@ -10,15 +11,18 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from timberfem import limits
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.table_cells import Stored, is_number, key_of
-from timberfem.inputs.text import read_text
+from timberfem.inputs.text import decoded, read_bytes
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
 _SAMPLE = 200  # lines at each end of a file, from which its separator is found
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:in )?[\[(][^\s\])]*[\])])?)')
 _BLANKS = " \t\n\N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
+_RULE = re.compile(r"[-=_*:+|\s\N{EN DASH}\N{EM DASH}]*")
+_BYTES_OF_CELL = 30  # what a cell of a workbook counts for, if it is empty too
 
 
 class Row(NamedTuple):
@@ -29,54 +33,49 @@ class Row(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """The rows that are not empty, without their empty last cells. A workbook has no separator."""
+    """The rows that are not empty, without their empty last cells. A workbook has no separator.
+
+    A `marked` file is anything but bare UTF-8.
+    """
 
     rows: list[Row]
     separator: str | None = None
     sheet: str | None = None
     other_sheets: tuple[str, ...] = ()
+    marked: bool = False
 
 
-def read_grid(path: Path, sheet: str | None, most_rows: int, most_bytes: int) -> Grid:
-    try:
-        with path.open("rb") as file:
-            start, size = file.read(8), path.stat().st_size
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    _require_size(path, size, most_bytes)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
+def read_grid(path: Path, sheet: str | None) -> Grid:
+    raw = read_bytes(path, limits.TABLE_BYTES)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or a password-protected Excel file; save it as .xlsx or as CSV")
-    if start.startswith(b"PK\x03\x04"):
-        return _workbook(path, sheet, most_rows, most_bytes)
+    if raw.startswith(b"PK\x03\x04"):
+        return _workbook(path, raw, sheet)
     if sheet is not None:
         raise InputError(f"{path}: is a text file, so it has no sheet {sheet!r}")
-    text = read_text(path)
+    text = decoded(raw).rstrip("\0\n")
     if "\0" in text:
         raise InputError(f"{path}: is not a table in text or in .xlsx; export it as CSV")
+    limits.ROWS.check(text.count("\n") + 1, f"{path}: has")
     if declared := re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text)
+    marked = raw.startswith(codecs.BOM_UTF8) or b"\0" in raw or raw.decode(errors="ignore").encode() != raw
     try:
-        return Grid(_collected(path, _split(text, separator, strict=True), most_rows), separator)
-    except csv.Error as error:
+        return Grid(_collected(_split(text, separator, strict=True)), separator, marked=marked)
+    except (csv.Error, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _require_size(path: Path, size: int, most_bytes: int) -> None:
-    if size > most_bytes:
-        raise InputError(f"{path}: holds {size / 1e6:.3g} MB, and the limit for a table is {most_bytes / 1e6:.3g} MB")
-
-
-def _collected(path: Path, rows: Iterator[tuple[int, list[str]]], most_rows: int) -> list[Row]:
+def _collected(rows: Iterator[tuple[int, list[str]]]) -> list[Row]:
+    """Rows that are empty or only draw a line are left out."""
     kept = []
     for number, typed in rows:
-        if number > most_rows:
-            raise InputError(f"{path}: has more than {most_rows} rows, which is the limit for a table")
         cells = [cell if isinstance(cell, Stored) else cell.strip(_BLANKS) for cell in typed]
         while cells and not cells[-1]:
             cells.pop()
-        if cells:
+        if not all(map(_RULE.fullmatch, cells)):
             kept.append(Row(number, tuple(cells)))
     return kept
 
@@ -124,13 +123,12 @@ def _separator(text: str) -> str:
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 
 
-def _workbook(path: Path, sheet: str | None, most_rows: int, most_bytes: int) -> Grid:
+def _workbook(path: Path, raw: bytes, sheet: str | None) -> Grid:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(path) as archive:
-            _require_size(path, sum(entry.file_size for entry in archive.infolist()), most_bytes)
-        raw = path.read_bytes()
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            limits.TABLE_BYTES.check(sum(entry.file_size for entry in archive.infolist()), f"{path}: unpacks to")
         with (
             warnings.catch_warnings(action="ignore"),  # about styles and extensions, which hold no values
             closing(openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)) as values,
@@ -140,7 +138,7 @@ def _workbook(path: Path, sheet: str | None, most_rows: int, most_bytes: int) ->
             chosen = [name for name in names if sheet is None or key_of(name) == key_of(sheet)]
             if not chosen:
                 raise InputError(f"{path}: has no sheet {sheet!r}; {suggestion(str(sheet), names, 'sheets')}")
-            pages = {name: _collected(path, _page(values[name], formulas[name]), most_rows) for name in chosen}
+            pages = {name: _collected(_page(path, values[name], formulas[name])) for name in chosen}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
@@ -152,17 +150,25 @@ def _workbook(path: Path, sheet: str | None, most_rows: int, most_bytes: int) ->
     return Grid(pages[filled[0]], None, filled[0], tuple(filled[1:]))
 
 
-def _page(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _page(path: Path, values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
     values.reset_dimensions()  # some programs state them wrongly
     formulas.reset_dimensions()
+    most_rows, most_cells, count = limits.ROWS.value, limits.TABLE_BYTES.value // _BYTES_OF_CELL, 0
     for number, (row, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        yield number, [_shown(cell, formula.value) for cell, formula in zip(row, typed, strict=True)]
+        if number > most_rows or (count := count + len(row)) > most_cells:
+            limits.ROWS.check(number, f"{path}: has at least")
+            limits.TABLE_BYTES.check(_BYTES_OF_CELL * count, f"{path}: has {count:,} cells or more, which count for")
+        if row:
+            yield (
+                number,
+                ["" if own.value is None else _shown(cell, own.value) for cell, own in zip(row, typed, strict=True)],
+            )
 
 
 def _shown(cell: Any, formula: object) -> str:
     value = cell.value
     if value is None:  # a formula that was never calculated is not an empty cell
-        return str(formula) if formula is not None and cell.data_type == "n" else ""
+        return str(formula) if cell.data_type == "n" else ""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -11,17 +11,18 @@ from pathlib import Path
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats
 from timberfem.errors import InputError
 from timberfem.inputs import table_cells
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.table_cells import is_number, key_of, name_and_unit, plain_number, unit_factor, unit_row
 from timberfem.inputs.table_files import Row, read_grid
+from timberfem.inputs.text import UNKNOWN_ENCODING, UNREADABLE, listed_faults
 from timberfem.inputs.units import Quantity
 
-MOST_ROWS = 2_000_000
-MOST_BYTES = 300_000_000
-_FAULTS_SHOWN = 10
+_TOTAL = re.compile(r"(grand_|gesamt_?)?(totals?|sum|summe|gesamt|somme|totale|σ|∑)[.:]?")  # noqa: RUF001
+_HEADER_WITHIN = 1000  # rows
 _COMMENT = re.compile(r"(#+|//)(\s+|$)")
 
 
@@ -50,6 +51,7 @@ class Table:
     rows: tuple[Row, ...]
     warnings: tuple[str, ...]
     given_decimal: str | None
+    marked: bool  # the file is anything but bare UTF-8
 
     @property
     def source(self) -> str:
@@ -70,7 +72,7 @@ class Table:
             raise InputError(f"{self.source}: {' and '.join(map(str, found))} have the same name; give a number")
         if found and isinstance(name, str):
             return found[0]
-        if key.isdecimal() and 1 <= int(key) <= len(self.columns):
+        if key.isdecimal() and len(key) < 10 and 1 <= int(key) <= len(self.columns):
             return self.columns[int(key) - 1]
         names = [column.name for column in self.columns if column.name]
         raise InputError(f"{self.source}: has no column {name!r}; {suggestion(str(name), names, 'columns')}")
@@ -131,53 +133,75 @@ class Table:
 def read_table(
     path: str | os.PathLike[str],
     *,
-    expected: Collection[str] = (),
+    expected: Callable[[str], bool] | None = None,
+    split: Callable[[str], tuple[str, str]] = name_and_unit,
     sheet: str | None = None,
     decimal: str | None = None,
-    most_rows: int = MOST_ROWS,
-    most_bytes: int = MOST_BYTES,
 ) -> Table:
-    """Read a table. Its header is the row with most of the `expected` names, or else the one above the numbers."""
+    """Read a table. Its header is the row with most cells that are `expected`, or else the one above the numbers.
+
+    `split` takes a header apart into its name and its unit.
+    """
     path = Path(path)
-    grid = read_grid(path, sheet, most_rows, most_bytes)
-    rows, keys = grid.rows, {key_of(name) for name in expected}
-    plain = [_uncommented(row, grid.separator) for row in rows[:10000]]
-    header = _named_header(plain, keys)
+    grid = read_grid(path, sheet)
+    rows, plain = grid.rows, [_uncommented(row, grid.separator) for row in grid.rows[:10000]]
+    header = _named_header(plain, expected) if expected else None
     if header is None:
         header, start = _header_above(plain, _first_data_row(rows))
     else:
         start = header + 1
-    unit_cells = unit_row(plain[start].cells) if header is not None and start < len(plain) else None
-    if unit_cells is not None and not any(map(is_number, plain[start].cells)):
-        start += 1
-    else:
-        unit_cells = []
+    headers = () if header is None else plain[header].cells
+    unit_cells = _units_in(plain[start].cells, headers, expected) if headers and start < len(plain) else []
+    start += bool(unit_cells)
     body = [row for row in rows[start:] if not _COMMENT.match(row.cells[0])]
+    for number, cells in [*plain[header or 0 : start], *body] if grid.marked else ():
+        if UNREADABLE in "".join(cells) and (header is not None or number >= rows[min(start, len(rows) - 1)].number):
+            raise InputError(f"{path}: line {number} {UNKNOWN_ENCODING}")
     if not body:
         raise InputError(f"{path}: holds no rows of values")
-    headers = () if header is None else plain[header].cells
     if headers and grid.separator:
         _require_no_more_cells(path, plain[header or 0], body, grid.separator)
     width = max(len(headers), *(len(row.cells) for row in body))
-    if width * len(body) > most_bytes:
-        raise InputError(f"{path}: has {len(body)} rows of up to {width} cells, which is beyond the limit for a table")
-    columns = []
+    limits.TABLE_BYTES.check(8 * width * len(body), f"{path}: has {len(body):,} rows of up to {width:,} cells, or")
+    columns, faults, warnings = [], [], []
     for index, (typed, below) in enumerate(zip(_padded(headers, width), _padded(unit_cells, width), strict=True)):
-        name, unit = (typed, "") if key_of(typed) in keys else name_and_unit(typed)
+        name, unit = split(typed)
         if unit and below and unit.lower() != below.lower():
-            raise InputError(f"{path}: column {index + 1} ({typed!r}) has a second unit, {below!r}, in the row below")
+            faults.append(f"column {index + 1} ({typed!r}) has a second unit, {below!r}, in the row below")
         columns.append(Column(index, typed, name, unit or below))
-    others = ", ".join(map(repr, grid.other_sheets))
+    _refuse(str(path), faults)
+    body = [row if len(row.cells) == width else Row(row.number, _padded(row.cells, width)) for row in body]
+    if _ends_with_total(body):
+        warnings.append(f"{path}: row {body.pop().number} is the total of those above it, and was left out")
+    if others := ", ".join(map(repr, grid.other_sheets)):
+        warnings.append(f"{path}: only the sheet {grid.sheet!r} was read; there are numbers in {others} too")
+    titles = tuple(rows[: start if header is None else header])
     return Table(
-        path,
-        grid.sheet,
-        grid.separator,
-        tuple(rows[: start if header is None else header]),
-        tuple(columns),
-        tuple(row if len(row.cells) == width else Row(row.number, _padded(row.cells, width)) for row in body),
-        (f"{path}: only the sheet {grid.sheet!r} was read; there are numbers in {others} too",) if others else (),
-        decimal,
+        path, grid.sheet, grid.separator, titles, tuple(columns), tuple(body), tuple(warnings), decimal, grid.marked
     )
+
+
+def _units_in(cells: Sequence[str], headers: Sequence[str], expected: Callable[[str], bool] | None) -> list[str]:
+    """The units of the row below the header; none if that is a row of values, such as one named "a" or "m"."""
+    found = None if any(map(is_number, cells)) else unit_row(cells)
+    if found and expected and not any(cell.startswith(("[", "(")) for cell in cells):
+        return found if any(unit and expected(name) for name, unit in zip(headers, found, strict=False)) else []
+    return found or []
+
+
+def _ends_with_total(body: list[Row]) -> bool:
+    """A row may well be named "total", so one of its numbers must also be the sum of its column."""
+    if len(body) < 3 or not any(_TOTAL.fullmatch(key_of(cell)) for cell in body[-1].cells):
+        return False
+    for column in zip(*(row.cells for row in body), strict=True):
+        if column[-1].upper().startswith(("=SUM", "=SUBTOTAL")):
+            return True
+        for mark in ".,":
+            found = [plain_number(cell, {own: own == mark for own in ".,"}) for cell in column]
+            *above, last = (float(number[0]) if number else 0.0 for number in found)
+            if last and math.isclose(sum(above), last, rel_tol=2e-3):
+                return True
+    return False
 
 
 def _padded(cells: Sequence[str], width: int) -> tuple[str, ...]:
@@ -192,14 +216,8 @@ def _uncommented(row: Row, separator: str | None) -> Row:
     return Row(row.number, (first, *row.cells[1:]) if first else row.cells[1:])
 
 
-def _named_header(rows: list[Row], keys: set[str]) -> int | None:
-    if not keys:
-        return None
-    counts = [
-        sum(key_of(cell) in keys or key_of(name_and_unit(cell)[0]) in keys for cell in row.cells)
-        * (not any(map(is_number, row.cells)))
-        for row in rows[:1000]
-    ]
+def _named_header(rows: list[Row], expected: Callable[[str], bool]) -> int | None:
+    counts = [0 if any(map(is_number, row.cells)) else sum(map(expected, row.cells)) for row in rows[:_HEADER_WITHIN]]
     return counts.index(max(counts)) if any(counts) else None
 
 
@@ -261,8 +279,5 @@ def _require_no_more_cells(path: Path, header: Row, body: list[Row], separator: 
 
 
 def _refuse(source: str, faults: list[str]) -> None:
-    if len(faults) == 1:
-        raise InputError(f"{source}: {faults[0]}")
     if faults:
-        more = [f"and {len(faults) - _FAULTS_SHOWN} more"] * (len(faults) > _FAULTS_SHOWN)
-        raise InputError("\n  ".join([f"{source}: {len(faults)} faults", *faults[:_FAULTS_SHOWN], *more]))
+        raise InputError(listed_faults(source, faults))

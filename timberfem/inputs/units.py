@@ -34,11 +34,11 @@ class Quantity:
         elif isinstance(value, Real) and not isinstance(value, bool):
             number = float(value) if abs(value) < 1e300 else math.inf  # type: ignore[operator]
         else:
-            raise ValueError(f"expected a number{f' in {self.unit}' if self.unit else ''}, got {value!r}")
+            raise ValueError(f"expected a number{f' in {self.unit}' if self.unit else ''}, got {value!r:.80}")
         if not math.isfinite(number):
-            raise ValueError(f"must be a finite number, got {value!r}")
+            raise ValueError(f"must be a finite number, got {value!r:.80}")
         if abs(number) > 1e30:
-            raise ValueError(f"{value!r} is far too large")
+            raise ValueError(f"{value!r:.80} is far too large")
         return number if abs(number) > 1e-30 else 0.0  # its square would leave the range of floating point
 
     def _factor(self, unit: str, typed: str) -> float:
@@ -49,9 +49,9 @@ class Quantity:
         wanted = f"{self.name} in {self.unit}" if self.unit else self.name
         for other in QUANTITIES:
             if other._find(unit) is not None:
-                raise ValueError(f"{typed!r} is {other.name}, but this is {wanted}")
+                raise ValueError(f"{typed!r:.80} is {other.name}, but this is {wanted}")
         known = f"; known units: {', '.join(self.factors)}" if self.factors else ""
-        raise ValueError(f"{typed!r} has an unknown unit; this is {wanted}{known}")
+        raise ValueError(f"{typed!r:.80} has an unknown unit; this is {wanted}{known}")
 
     def _find(self, unit: str) -> float | None:
         if unit in self.factors or unit.startswith(("mN", "Mm", "mPa")):  # milli is not mega, in any letter case
@@ -61,16 +61,29 @@ class Quantity:
 
 _TYPED = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,+-].*)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:[ '’]\d{3})+(?!\d)|(?:,\d{3})+(?=\.\d)|(?:\.\d{3})+(?=,\d))")  # noqa: RUF001
 _SPELLING = str.maketrans({"²": "2", "³": "3", "⁴": "4", "^": None, "*": None, "·": None, " ": None})
+_PLAIN = {
+    **dict.fromkeys((0x2212, *range(0x2010, 0x2015)), "-"),  # the minus sign, and dashes
+    **dict.fromkeys((0xA0, 0x2009, 0x202F), " "),
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
+}
+
+
+def plain_signs(text: str) -> str:
+    """With the signs of a keyboard in place of those that word processors put for them."""
+    return text if text.isascii() else text.translate(_PLAIN)
 
 
 def _split(text: str) -> tuple[float, str]:
-    match = _TYPED.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-").replace(" 1/", " /"))
-    if not match:
-        raise ValueError(f"{text!r} is not a number")
+    plain = " ".join(plain_signs(text).split()).replace(" 1/", " /")
+    if grouped := _GROUPED.match(plain):
+        plain = re.sub(r"[^\d+-]", "", grouped[0]) + plain[grouped.end() :]
+    if not (match := _TYPED.fullmatch(plain)):
+        raise ValueError(f"{text!r:.80} is not a number")
     digits = match[1]
     if _THOUSANDS.fullmatch(digits):
-        raise ValueError(f"{text!r} is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}")
+        raise ValueError(f"{text!r:.80} is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}")
     return float(digits.replace(",", ".")), (match[2] or "").translate(_SPELLING)
 
 

@@ -1,17 +1,18 @@
 """The model: a mesh and all that the user says about it."""
 
 import os
-from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from timberfem.errors import IncompleteError, InputError
-from timberfem.inputs.definition import Input, Number, suggestion
-from timberfem.inputs.text import read_toml
+from timberfem.inputs.definition import Input, Number
+from timberfem.inputs.sizes import small_sizes
+from timberfem.inputs.text import listed_faults, path_from, read_toml, with_lines
 from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.readers import read_mesh
@@ -27,9 +28,13 @@ from timberfem.model.parts.probes import Cut, Line, Probe
 from timberfem.model.parts.rods import Rod
 from timberfem.model.parts.sections import AnySection, PlaneSection
 from timberfem.model.parts.supports import Rigid, Support
+from timberfem.model.references import NAMED, labels, name_faults, place_faults
 
 if TYPE_CHECKING:
     from timberfem.model.results.results import Results
+
+_SMALLEST = 20.0  # mm: a smaller mesh was probably drawn in metres
+_LARGEST_IN_METRES = 200.0
 
 
 def _mesh(value: Any) -> Mesh:
@@ -67,15 +72,18 @@ class Model(Input):
     cases: dict[Name, Case] = Field({}, description="The duration of each load case, for design strengths.")
     utilisation: Utilisation | None = None
     analysis: AnyAnalysis = Field(default_factory=Analysis)
+    _source: str = PrivateAttr("")  # its file
 
     def solve(self) -> "Results":
         """Check the model against its mesh, and solve every load case and combination."""
         try:
-            results = import_module(f"timberfem.model.analyses.{self.analysis.type}").solve(
-                self
-            )  # brings numba with it
+            analysis = import_module(f"timberfem.model.analyses.{self.analysis.type}")  # brings numba with it
+            results = analysis.solve(self)
         except IncompleteError as error:
             error.results._model = self
+            raise
+        except InputError as error:
+            error.args = (self._with_other_faults(str(error)),)
             raise
         results._model = self
         return results
@@ -102,48 +110,38 @@ class Model(Input):
         frame = all(isinstance(section, Member) for section in self.sections)
         return 2 if frame and self.mesh.is_plane and not held & {"uz", "rx", "ry"} else 3
 
+    def _size_doubts(self) -> list[str]:
+        """Warnings about what looks like metres."""
+        size, doubts = self.mesh.size, small_sizes(self, any_member=True)
+        parts = [part for section in self.sections for part in (section, *getattr(section, "layers", ()))]
+        thickest = max(getattr(part, key, None) or 0 for part in parts for key in ("thickness", "width", "depth"))
+        if size < _SMALLEST or size < min(thickest / 2, _LARGEST_IN_METRES):
+            doubts.append(f"the mesh measures {size:.3g} mm across. Lengths are in mm: was it drawn in metres?")
+        return doubts
+
+    def _with_other_faults(self, message: str) -> str:
+        """Building stops at its first fault. This adds the others that the mesh shows, and the lines of all."""
+        values = self.given()
+        found = place_faults(values, self.mesh)
+        faults = [f"{key}: {fault}" for key, fault in found]
+        if not any(message.endswith(fault) for _, fault in found):
+            faults.insert(0, message)
+        if len(faults) == 1 and not self._source:
+            return message
+        return listed_faults(self._source, with_lines(self._source, faults, labels(values)))
+
+    @classmethod
+    def _all_faults(cls, values: Mapping[str, Any], found: list[str]) -> list[str]:
+        is_named = any(fault.startswith(("combinations.", "cases.")) for fault in found)
+        faults = [*found, *(fault for fault in name_faults(values) if not is_named or fault.startswith(NAMED))]
+        if isinstance(mesh := values.get("mesh"), Mesh):
+            faults += [f"{key}: {fault}" for key, fault in place_faults(values, mesh)]
+        return faults
+
     @model_validator(mode="after")
     def _names_fit(self) -> Self:
-        faults = [
-            f"sections[{number}].material: there is no material {name!r}; "
-            + suggestion(name, self.materials, "materials")
-            for number, section in enumerate(self.sections, 1)
-            for name in section._materials
-            if name not in self.materials
-        ]
-        for key in (
-            "sections",
-            "rigid",
-            "rods",
-            "joints",
-            "ties",
-            "springs",
-            "contacts",
-            "supports",
-            "cracks",
-            "probes",
-            "lines",
-            "cuts",
-        ):
-            names = Counter(part.name for part in getattr(self, key) if part.name is not None)
-            faults += [f"{key}: the name {name!r} is used {count} times" for name, count in names.items() if count > 1]
-        cases = self._case_names
-        known = [*cases, *self.combinations]
-        faults += [
-            f"cases.{name}: no load has this case; {suggestion(name, known, 'cases')}"
-            for name in self.cases
-            if name not in known
-        ]
-        for name, factors in self.combinations.items():
-            if name in cases or not factors:
-                faults.append(f"combinations.{name}: " + ("is also a load case's name" if factors else "is empty"))
-            faults += [
-                f"combinations.{name}: no load has the case {case!r}; {suggestion(case, cases, 'cases')}"
-                for case in factors
-                if case not in cases
-            ]
-        if faults:
-            raise ValueError("\n  ".join(faults))
+        if faults := list(name_faults(self.given(), self._case_names)):
+            raise ValueError("\n".join(faults))
         return self
 
 
@@ -157,5 +155,9 @@ def model_from(values: Mapping[str, Any], path: Path) -> Model:
     if "detail" in values:
         raise InputError(f"{path}: describes the detail {values['detail']!r}, not a model; run it with `timberfem run`")
     if isinstance(mesh := values.get("mesh"), str):
-        values = {**values, "mesh": path.parent / mesh.replace("\\", "/")}
-    return Model.parse(values, str(path))
+        values = {**values, "mesh": (file := path_from(path.parent, mesh))}
+        with suppress(InputError):  # then it is reported with the other faults
+            values = {**values, "mesh": read_mesh(file)}
+    model = Model.parse(values, str(path))
+    model._source = str(path)
+    return model

@@ -57,8 +57,7 @@ def specimens_in(table: Table, layout: Layout, notes: Notes) -> list[Specimen]:
     label = None if layout.specimen_column is None else table.column(layout.specimen_column)
     slip_columns, force_columns = _columns(table, layout, label, notes)
     rows = _without_footer(table, slip_columns + force_columns, notes)
-    slips = [_numbers(table, rows, column, "slip", layout.slip_unit, notes) for column in slip_columns]
-    forces = [_numbers(table, rows, column, "force", layout.force_unit, notes) for column in force_columns]
+    slips, forces = _all_numbers(table, rows, slip_columns, force_columns, layout, notes)
     shared = len(slips) == 1 < len(forces)
     if len(slips) != len(forces) and not shared:
         if len(slips) % len(forces):
@@ -143,6 +142,22 @@ def _without_footer(table: Table, columns: list[Column], notes: Notes) -> Sequen
     if 0 < end < len(table.rows):
         notes.warn(f"{table.source}: the text from row {table.rows[end].number} on is no part of the record")
     return table.rows[:end] or table.rows
+
+
+def _all_numbers(
+    table: Table, rows: Sequence[Row], slips: list[Column], forces: list[Column], layout: Layout, notes: Notes
+) -> tuple[list[Floats], list[Floats]]:
+    """The faults of all columns are reported together."""
+    found, messages = [], []
+    for columns, role, unit in ((slips, "slip", layout.slip_unit), (forces, "force", layout.force_unit)):
+        for column in columns:
+            try:
+                found.append(_numbers(table, rows, column, role, unit, notes))
+            except InputError as error:
+                messages.append(str(error))
+    if messages:
+        raise InputError("\n".join(messages))
+    return found[: len(slips)], found[len(slips) :]
 
 
 def _numbers(table: Table, rows: Sequence[Row], column: Column, role: str, unit: str | None, notes: Notes) -> Floats:

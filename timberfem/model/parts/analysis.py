@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from timberfem.inputs.definition import Force, Moment, Number, Point, suggestion
+from timberfem import limits
+from timberfem.inputs.definition import Force, Moment, Number, Point, at_most, spelled, suggestion
 from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.creep import CreepAnalysis
 from timberfem.model.parts.eigen import BucklingAnalysis, ModalAnalysis
@@ -38,7 +39,7 @@ class MoistureAnalysis(BaseAnalysis):
 
     type: Literal["moisture"] = "moisture"
     days: Days = Field(description="How long it runs.")
-    times: Annotated[tuple[Days, ...], Field(min_length=1)] | None = Field(
+    times: Annotated[tuple[Days, ...], Field(min_length=1), at_most(limits.STEPS)] | None = Field(
         None, description="When to give results besides the end; by default after each tenth of the time."
     )
     initial_moisture: InitialMoisture = Field(description="In per cent, or a formula. It causes no strain.")
@@ -88,7 +89,7 @@ def _analysis(value: Any) -> BaseAnalysis:
         return value
     if not isinstance(value, dict):
         raise ValueError(f"must be a table of keys and values, got {value!r:.80}")
-    name = value.get("type", "linear")
+    name = spelled(value.get("type", "linear"), _TYPES)
     if not isinstance(name, str) or name not in _TYPES:
         raise ValueError(f"unknown type {name!r}; {suggestion(str(name), _TYPES, 'types')}")
     return _TYPES[name].model_validate(value)

@@ -1,16 +1,16 @@
 """The inputs of a creep analysis."""
 
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PlainValidator, model_validator
 
+from timberfem import limits
 from timberfem.inputs import units
-from timberfem.inputs.definition import Input, Measured, Number
+from timberfem.inputs.definition import Input, Measured, Number, at_most
 from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.loads import MAIN
-from timberfem.model.parts.moisture import Days
+from timberfem.model.parts.moisture import Days, check_order, over_time
 from timberfem.model.parts.places import Name
 
 STANDARD_MOISTURE = 12.0  # per cent: what the constants of the grades hold for
@@ -40,30 +40,8 @@ def _moisture(value: Any) -> float:
     return moisture
 
 
-def _over_time(read: Callable[[Any], float], what: str) -> PlainValidator:
-    def table(value: Any) -> float | Table:
-        if isinstance(value, str | dict) or not hasattr(value, "__len__"):
-            return read(value)
-        if not len(value):
-            raise ValueError(f"is an empty table; give a {what}, or rows of [days, {what}]")
-        rows: list[tuple[float, float]] = []
-        for number, row in enumerate(value, 1):
-            try:
-                if isinstance(row, str | dict) or not hasattr(row, "__len__") or len(row) != 2:
-                    raise ValueError(f"must be a pair [days, {what}], got {row!r:.80}")
-                rows.append((units.TIME.parse(row[0]), read(row[1])))
-                _check_order([time for time, _ in rows[-3:]])
-            except ValueError as error:
-                raise ValueError(f"row {number}: {error}") from None
-        return tuple(rows)
-
-    return PlainValidator(table)
-
-
-def _check_order(times: list[float] | tuple[float, ...]) -> None:
-    for before, time in pairwise([0.0, *times]):
-        if time < before:
-            raise ValueError(f"times count from 0 and must not fall, but {time:g} follows {before:g}")
+def _check_order(times: Sequence[float]) -> None:
+    check_order(times)
     for first, third in zip(times, times[2:], strict=False):
         if first == third:
             raise ValueError(f"a time is listed twice for a jump, but {first:g} is listed three times")
@@ -119,16 +97,18 @@ class CreepAnalysis(BaseAnalysis):
     type: Literal["creep"] = "creep"
     days: Days = Field(description="How long it runs.")
     laws: dict[Name, Creep] = Field(min_length=1, description="By material. All others stay elastic.")
-    factors: dict[Name, Annotated[float | Table, _over_time(units.NUMBER.parse, "factor")]] = Field(
+    factors: dict[Name, Annotated[float | Table, over_time(units.NUMBER.parse, "factor", _check_order)]] = Field(
         {},
         description="By load case, rows of [days, factor]: 0 before the first, linear in between and constant after "
         "the last. A time listed twice is a jump. By default 1 from day 0.",
     )
-    moisture: Annotated[float | Table, _over_time(_moisture, "moisture")] = Field(
+    moisture: Annotated[float | Table, over_time(_moisture, "moisture", _check_order)] = Field(
         STANDARD_MOISTURE, description="Of the whole model in per cent, or rows of [days, per cent]."
     )
     case: Name = Field(MAIN, description="The load case in which shrinkage and swelling act.")
-    times: Annotated[tuple[Annotated[float, Measured(units.TIME)], ...], Field(min_length=1)] | None = Field(
+    times: (
+        Annotated[tuple[Annotated[float, Measured(units.TIME)], ...], Field(min_length=1), at_most(limits.STEPS)] | None
+    ) = Field(
         None,
         description="When to give results besides the end; listed twice, before and after a jump. By default on days "
         "0, 1, 10, 100 and so on, and at every row of `factors`.",

@@ -1,12 +1,14 @@
 """The inputs of moisture transport."""
 
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
 
+from timberfem import limits
 from timberfem.inputs import units
-from timberfem.inputs.definition import Input, Measured, Number
+from timberfem.inputs.definition import Input, Measured, Number, check_count
 from timberfem.inputs.formula import Formula
 from timberfem.materials.moisture import BASE, DRIEST, EXPONENT, SURFACE_RATE, WETTEST, SurfaceLaw
 from timberfem.model.parts.places import On
@@ -28,28 +30,44 @@ def _initial(value: Any) -> float | Formula:
 AnyClimate: TypeAlias = float | tuple[tuple[float, float], ...]
 
 
-def _climate(value: Any) -> AnyClimate:
-    if isinstance(value, str | dict) or not hasattr(value, "__len__"):
-        return moisture_content(value)
-    if not len(value):
-        raise ValueError("is an empty table; give a moisture, or rows of [days, moisture]")
-    rows = []
-    for number, row in enumerate(value, 1):
-        try:
-            if isinstance(row, str | dict) or not hasattr(row, "__len__") or len(row) != 2:
-                raise ValueError(f"must be a pair [days, moisture], got {row!r:.80}")
-            rows.append((units.TIME.parse(row[0]), moisture_content(row[1])))
-        except ValueError as error:
-            raise ValueError(f"row {number}: {error}") from None
-    for number, (before, time) in enumerate(pairwise([0.0, *(time for time, _ in rows)]), 1):
+def check_order(times: Sequence[float]) -> None:
+    for before, time in pairwise([0.0, *times]):
         if time < before:
-            raise ValueError(f"row {number}: times count from 0 and must not fall, but {time:g} follows {before:g}")
-    return tuple(rows)
+            raise ValueError(f"times count from 0 and must not fall, but {time:g} follows {before:g}")
+
+
+def over_time(
+    read: Callable[[Any], float], what: str, check: Callable[[Sequence[float]], None] = check_order
+) -> PlainValidator:
+    """Marks a field as one value, or as rows of a time and a value. `check` gets each time with the two before it."""
+
+    def table(value: Any) -> AnyClimate:
+        if isinstance(value, str | dict) or not hasattr(value, "__len__"):
+            return read(value)
+        if not len(value):
+            raise ValueError(f"is an empty table; give a {what}, or rows of [days, {what}]")
+        check_count(value, limits.ROWS)
+        rows: list[tuple[float, float]] = []
+        faults = []
+        for number, row in enumerate(value, 1):
+            try:
+                if isinstance(row, str | dict) or not hasattr(row, "__len__") or len(row) != 2:
+                    raise ValueError(f"must be a pair [days, {what}], got {row!r:.80}")
+                own = (units.TIME.parse(row[0]), read(row[1]))
+                check([time for time, _ in (*rows[-2:], own)])
+                rows.append(own)
+            except ValueError as error:
+                faults.append(f"row {number}: {error}")
+        if faults:
+            raise ValueError("\n".join(faults))
+        return tuple(rows)
+
+    return PlainValidator(table)
 
 
 Moisture = Annotated[float, Measured(units.MOISTURE), AfterValidator(moisture_content)]
 InitialMoisture = Annotated[float | Formula, PlainValidator(_initial)]
-Climate = Annotated[AnyClimate, PlainValidator(_climate)]
+Climate = Annotated[AnyClimate, over_time(moisture_content, "moisture")]
 Days = Annotated[float, Measured(units.TIME), Field(gt=0, le=1e6)]
 
 

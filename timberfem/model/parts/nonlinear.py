@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from timberfem import limits
 from timberfem.inputs import units
-from timberfem.inputs.definition import Number
+from timberfem.inputs.definition import Number, at_most, spelled
 from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.connections import Component
 from timberfem.model.parts.places import Name, Placed
@@ -20,7 +21,7 @@ class Control(Placed):
 
 def _control(value: Any) -> Literal["load", "arc_length"] | Control:
     if isinstance(value, str):
-        if value not in ("load", "arc_length"):
+        if (value := spelled(value, ("load", "arc_length"))) not in ("load", "arc_length"):
             raise ValueError(
                 f"must be 'load', 'arc_length', or a node such as {{ on = 'tip', component = 'uy' }}, got {value!r}"
             )
@@ -39,7 +40,9 @@ class NonlinearAnalysis(BaseAnalysis):
 
     type: Literal["nonlinear"] = "nonlinear"
     history: Annotated[
-        tuple[Annotated[float | dict[str, float], PlainValidator(_turning_point)], ...], Field(min_length=1)
+        tuple[Annotated[float | dict[str, float], PlainValidator(_turning_point)], ...],
+        Field(min_length=1),
+        at_most(limits.STEPS),
     ] = Field(
         (1.0,),
         description="The turning points of the factor on loads and imposed displacements, or of the controlled "
@@ -57,7 +60,9 @@ class NonlinearAnalysis(BaseAnalysis):
         None, description="With arc length: also stop when the factor has fallen to this share of its peak."
     )
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = Field(1e-7, description="On the forces left unbalanced.")
-    most_steps: int = Field(20_000, ge=1, description="Of one case; with arc length by default 1000.")
+    most_steps: Annotated[int, at_most(limits.STEPS)] = Field(
+        20_000, ge=1, description="Of one case; with arc length by default 1000."
+    )
 
     @property
     def _is_staged(self) -> bool:

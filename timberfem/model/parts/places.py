@@ -3,8 +3,10 @@
 from numbers import Integral
 from typing import Annotated, Any, Self, TypeAlias
 
+import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from timberfem.arrays import Floats
 from timberfem.inputs.definition import Input, Point
 from timberfem.inputs.units import LENGTH
 
@@ -28,6 +30,12 @@ class Position(Input):
     y: Coordinate | None = None
     z: Coordinate | None = None
 
+    @property
+    def _box(self) -> Floats:
+        """Its limits, [axis, (low, high)]."""
+        pairs = [(-np.inf, np.inf) if value is None else value for value in (self.x, self.y, self.z)]
+        return np.array([np.broadcast_to(pair, 2) for pair in pairs])
+
     @model_validator(mode="after")
     def _says_something(self) -> Self:
         if self.x is None and self.y is None and self.z is None:
@@ -38,7 +46,7 @@ class Position(Input):
 Place: TypeAlias = str | int | tuple[str | int, ...] | Position
 
 
-def _place(value: Any) -> Place:
+def place_of(value: Any) -> Place:
     if isinstance(value, dict | Position):
         return Position.model_validate(value)
     listed = isinstance(value, list | tuple)
@@ -51,7 +59,7 @@ def _place(value: Any) -> Place:
     return plain if listed else plain[0]
 
 
-On = Annotated[Place, PlainValidator(_place)]
+On = Annotated[Place, PlainValidator(place_of)]
 Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from timberfem.inputs.definition import Angle, Force, Input, Number, Size, suggestion
+from timberfem.inputs.definition import Angle, Force, Input, Number, Size, spelled, suggestion
 from timberfem.model.parts.directions import Direction
 from timberfem.model.parts.members import Bar, Beam
 from timberfem.model.parts.places import Name
@@ -18,7 +18,7 @@ class Reinforcement(Input):
     EA: Annotated[Force, Field(gt=0)] = Field(description="Axial stiffness of one rod.")
     angle: Angle = Field(description="From the grain to the rods, anticlockwise.")
     spacing: Size = Field(description="Between the rods, along the grain.")
-    rows: int = Field(1, ge=1, description="Rods side by side in the thickness.")
+    rows: int = Field(1, ge=1, le=1000, description="Rods side by side in the thickness.")
     gamma: Annotated[Number, Field(gt=0, le=1)] = Field(1.0, description="The factor on EA for slip; 1 if glued in.")
 
     @field_validator("angle")
@@ -85,9 +85,9 @@ def _section(value: Any) -> Section:
         raise ValueError(f"must be a table of keys and values, got {value!r:.80}")
     if "type" not in value:
         raise ValueError(f"`type` is missing; it is one of {', '.join(_TYPES)}")
-    if not isinstance(value["type"], str) or value["type"] not in _TYPES:
-        raise ValueError(f"unknown type {value['type']!r}; {suggestion(str(value['type']), _TYPES, 'types')}")
-    return _TYPES[value["type"]].model_validate(value)
+    if not isinstance(name := spelled(value["type"], _TYPES), str) or name not in _TYPES:
+        raise ValueError(f"unknown type {name!r}; {suggestion(str(name), _TYPES, 'types')}")
+    return _TYPES[name].model_validate(value)
 
 
 AnySection = Annotated[Section, PlainValidator(_section)]
