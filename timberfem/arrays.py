@@ -14,9 +14,16 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def point_text(point: Any) -> str:
-    """A position as messages give it; z is left out where it is zero."""
+def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """All ranges from first to stop, end to end: which range each entry belongs to, and its value."""
+    counts = stop - first
+    rows = np.arange(len(counts)).repeat(counts)
+    return rows, np.arange(len(rows)) + (stop - counts.cumsum())[rows]
+
+
+def point_text(point: Any, dimension: int = 2) -> str:
+    """A position as messages give it; z is left out where it is zero, unless the model is in space."""
     values = [float(value) + 0.0 for value in point]
-    if len(values) == 3 and values[2] == 0:
+    if dimension < 3 and values[2:] == [0]:
         values.pop()
     return "(" + ", ".join(f"{value:.6g}" for value in values) + ")"

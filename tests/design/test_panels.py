@@ -35,11 +35,11 @@ def test_stiffnesses_by_both_methods(row):
 def test_a_strip_by_both_methods():
     panel = spruce(*[30] * 5)
     strip = panel.strip(span="3 m", load="5 kN/m2")
-    assert_allclose([strip.deflection, strip.sigma_0, strip.rolling_shear], [2.483, 1.877, 0.0611], rtol=1e-3)
+    assert_allclose([strip.deflection, strip.sigma_0, strip.tau_rolling], [2.483, 1.877, 0.0611], rtol=1e-3)
     assert strip.layer_stresses[0, 0] == strip.sigma_0
     other = panel.analogy().strip(span=3000, load=0.005)
     assert other.deflection == pytest.approx(2.482, rel=0.01)  # a solid model
-    assert other.rolling_shear == pytest.approx(0.0611, rel=0.08)
+    assert other.tau_rolling == pytest.approx(0.0611, rel=0.08)
 
 
 def test_the_analogy_is_the_exact_solution_of_its_two_beams():
@@ -58,7 +58,7 @@ def test_loose_layers_and_a_lone_core_bend_on_their_own():
     assert loose.sigma_0 == pytest.approx(500 / 2 / (20**2 / 6))
     for model in (panel, panel.analogy()):
         core = model.strip(span=2000, load=0.001, direction="y")
-        assert (core.sigma_0, core.tau, core.rolling_shear) == pytest.approx((7.5, 0.075, 0), abs=1e-6)
+        assert (core.sigma_0, core.tau, core.tau_rolling) == pytest.approx((7.5, 0.075, 0), abs=1e-6)
 
 
 def test_an_unsymmetric_strip_bends_about_its_own_neutral_axis():

@@ -48,7 +48,7 @@ def test_lean_relaxation_and_earlier_load():
 
 def test_one_bond_has_two_axial_moduli():
     rod = {"EA": EA, "embedded_length": 400}
-    bond = reinforcement.bond_modulus(K_ax=102000, measured_at="unloaded", **rod)
+    bond = reinforcement.bond_modulus(axial_modulus=102000, measured_at="unloaded", **rod)
     assert bond == pytest.approx(204.6, abs=0.05)
     assert reinforcement.axial_modulus(bond=bond, measured_at="loaded", **rod) == pytest.approx(57556, rel=1e-4)
 
@@ -56,13 +56,15 @@ def test_one_bond_has_two_axial_moduli():
 @pytest.mark.parametrize("end", ["loaded", "unloaded"])
 def test_the_bond_modulus_inverts_the_axial_modulus(end):
     bond, rod = np.logspace(0, 5, 11), {"EA": EA, "embedded_length": 400, "measured_at": end}
-    assert_allclose(reinforcement.bond_modulus(K_ax=reinforcement.axial_modulus(bond=bond, **rod), **rod), bond)
+    assert_allclose(
+        reinforcement.bond_modulus(axial_modulus=reinforcement.axial_modulus(bond=bond, **rod), **rod), bond
+    )
 
 
 def test_the_joint_modulus_by_both_rules():
     K_ser = reinforcement.lateral_modulus(diameter=20, density=400)
     assert K_ser == pytest.approx(8000)
-    rod = {"K_ax": 40000, "K_ser": K_ser, "angle": [0, 45, 90]}
+    rod = {"axial_modulus": 40000, "lateral_modulus": K_ser, "angle": [0, 45, 90]}
     assert_allclose(reinforcement.joint_modulus(**rod, rule="dietsch"), [40000, 48000 / 2**0.5, 8000])
     assert_allclose(reinforcement.joint_modulus(**rod, rule="resolved"), [40000, 24000, 8000])
 

@@ -8,7 +8,7 @@ from timberfem.errors import InputError, RangeWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-MEMBERS = {"first_embedment": 15, "second_embedment": 20, "first_length": 40, "second_length": 80}
+MEMBERS = {"first_embedment_strength": 15, "second_embedment_strength": 20, "first_length": 40, "second_length": 80}
 SCREW = {"diameter": 8, "yield_moment": 20000}
 EI = 210000 * np.pi * 5.2**4 / 64
 
@@ -55,7 +55,7 @@ def random_joints(count):
 @pytest.mark.parametrize(("planes", "letters"), [(1, "abcdef"), (2, "ghjk")])
 def test_timber_joints_agree_with_a_limit_analysis_in_every_mode(planes, letters):
     M, f1, f2, t1, t2 = random_joints(2000).T
-    members = {"first_embedment": f1, "second_embedment": f2, "first_length": t1, "second_length": t2}
+    members = {"first_embedment_strength": f1, "second_embedment_strength": f2, "first_length": t1, "second_length": t2}
     joints = screws.timber_to_timber(diameter=8, yield_moment=M, **members, shear_planes=planes, code_factors=False)
     assert set(joints.mode) == set(letters)
     for letter in letters:
@@ -72,7 +72,7 @@ def test_timber_joints_agree_with_a_limit_analysis_in_every_mode(planes, letters
 def test_plates_agree_with_a_limit_analysis_in_every_mode(plate, planes, letters):
     M, f, _, t, _ = random_joints(500).T
     joints = screws.steel_to_timber(
-        diameter=8, yield_moment=M, embedment=f, length=t, plate=plate, shear_planes=planes, code_factors=False
+        diameter=8, yield_moment=M, embedment_strength=f, length=t, plate=plate, shear_planes=planes, code_factors=False
     )
     assert set(joints.mode) == set(letters)
     for letter in letters:
@@ -88,7 +88,7 @@ def test_code_factors_and_rope_effect_in_double_shear():
 
     code, pure = modes(screws.timber_to_timber, **MEMBERS)
     assert code == pytest.approx({"g": 4800, "h": 6400, "j": 1.05 * pure["j"] + 500, "k": 1.15 * pure["k"] + 500})
-    code, pure = modes(screws.steel_to_timber, embedment=15, length=60, plate="central")
+    code, pure = modes(screws.steel_to_timber, embedment_strength=15, length=60, plate="central")
     assert code == pytest.approx({"f": 7200, "g": pure["g"] + 500, "h": 2.3 * np.sqrt(20000 * 120) + 500})
 
 
@@ -99,7 +99,7 @@ def test_the_rope_effect_is_capped(fastener, factor):
 
 
 def test_a_plate_goes_from_thin_to_thick():
-    joints = screws.steel_to_timber(**SCREW, embedment=15, length=60, plate=[2, 4, "6 mm", 8, 20])
+    joints = screws.steel_to_timber(**SCREW, embedment_strength=15, length=60, plate=[2, 4, "6 mm", 8, 20])
     assert joints.capacity == pytest.approx([2519.5, 2519.5, 2981.4, 3443.3, 3443.3], rel=1e-4)
     assert joints.mode.tolist() == ["b", "b", "b/d", "d", "d"]
 
@@ -123,10 +123,12 @@ def bedded_stiffness(parts, cells=200):
 @pytest.mark.parametrize(("t1", "t2"), [(30, 80), (60, 20)])
 def test_hetenyi_agrees_with_finite_differences(planes, t1, t2):
     given = {"core_diameter": 5.2, "first_length": t1, "second_length": t2, "shear_planes": planes}
-    found = screws.timber_to_timber_stiffness(first_foundation=400, second_foundation=1000, **given)
+    found = screws.timber_to_timber_stiffness(first_embedment_stiffness=400, second_embedment_stiffness=1000, **given)
     parts = [(t1, 400, 0), (t2, 1000, 1), (t1, 400, 0)][: planes + 1]
     assert planes * found == pytest.approx(bedded_stiffness(parts), rel=0.002)
-    assert screws.timber_to_timber_foundation(stiffness=found, ratio=2.5, **given) == pytest.approx(400, rel=1e-9)
+    assert screws.timber_to_timber_embedment_stiffness(stiffness=found, ratio=2.5, **given) == pytest.approx(
+        400, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -135,19 +137,21 @@ def test_hetenyi_agrees_with_finite_differences(planes, t1, t2):
 )
 def test_a_plate_on_a_rigid_and_on_a_long_screw(plate, planes, short, long):
     given = {"core_diameter": 5.2, "plate": plate, "shear_planes": planes, "length": [2, 1e5, np.inf]}
-    found = screws.steel_to_timber_stiffness(foundation=100, **given)
+    found = screws.steel_to_timber_stiffness(embedment_stiffness=100, **given)
     assert found == pytest.approx([short * 200, long, long], rel=1e-4)
-    assert screws.steel_to_timber_foundation(stiffness=found, **given) == pytest.approx([100] * 3, rel=1e-7)
+    assert screws.steel_to_timber_embedment_stiffness(stiffness=found, **given) == pytest.approx([100] * 3, rel=1e-7)
 
 
 def test_the_moment_under_a_thin_plate():
-    assert screws.thin_plate_moment(shear=1000, core_diameter=5.2, foundation=100) == pytest.approx(
+    assert screws.thin_plate_moment(shear=1000, core_diameter=5.2, embedment_stiffness=100) == pytest.approx(
         (7554.5, 18.4), rel=1e-3
     )
 
 
 def test_tension_raises_mode_f_by_its_moment_about_the_hinges():
-    found = screws.shear_under_tension(**SCREW, first_embedment=15, second_embedment=20, tension=[0, 4000], slip=10)
+    found = screws.shear_under_tension(
+        **SCREW, first_embedment_strength=15, second_embedment_strength=20, tension=[0, 4000], slip=10
+    )
     assert found == pytest.approx([2342.2, 2342.2 * np.sqrt(2)], rel=1e-4)
 
 
@@ -176,7 +180,7 @@ def test_the_models_side_by_side():
 
 
 def test_bejtkas_variant_meets_the_eta_across_the_grain():
-    found = screws.foundation_modulus(diameter=8, density=350, load_to_grain=90, model="bejtka_variant")
+    found = screws.embedment_stiffness(diameter=8, density=350, load_to_grain=90, model="bejtka_variant")
     assert found == pytest.approx(100.1, rel=0.01)
 
 
@@ -189,7 +193,7 @@ def test_bejtkas_variant_meets_the_eta_across_the_grain():
         (screws.embedment_strength, {"model": "eta", "density": 0.35}, "another unit"),
         (screws.withdrawal_capacity, {"thread_length": 80, "axis_to_grain": 15}, "30 degrees"),
         (screws.withdrawal_capacity, {"thread_length": 80, "core_diameter": 7}, "0.6 to 0.75"),
-        (screws.foundation_modulus, {"axis_to_grain": 15}, "30 degrees"),
+        (screws.embedment_stiffness, {"axis_to_grain": 15}, "30 degrees"),
     ],
 )
 def test_rules_warn_outside_their_range(rule, arguments, words):

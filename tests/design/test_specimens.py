@@ -26,9 +26,9 @@ def test_the_deflections_of_beam_theory_give_back_the_moduli():
 def test_frequencies():
     beam = {"span": 3600, "depth": 200, "E0": 13000, "density": 456}
     first = math.pi / (2 * 3.6**2) * math.sqrt(EI * 1e-6 / (456 * 0.14 * 0.2))
-    assert_allclose(specimens.frequency(**beam, mode=[1, 2]), [first, 4 * first])
+    assert_allclose(specimens.natural_frequency(**beam, mode=[1, 2]), [first, 4 * first])
     softened = first / math.sqrt(1 + EI * math.pi**2 / (GA * 3600**2))
-    assert specimens.frequency(**beam, G=700) == pytest.approx(softened)
+    assert specimens.natural_frequency(**beam, G=700) == pytest.approx(softened)
 
 
 def test_shear_blocks():
@@ -45,4 +45,4 @@ def test_impossible_measurements():
     with pytest.raises(InputError, match="shear alone"):
         specimens.global_modulus(**TEST, deflection=0.1, span=3600, load_distance=1200, G=700)
     with pytest.raises(InputError, match="whole number"):
-        specimens.frequency(span=3600, depth=200, E0=13000, density=456, mode=1.5)
+        specimens.natural_frequency(span=3600, depth=200, E0=13000, density=456, mode=1.5)

@@ -34,23 +34,23 @@ def test_capacity_is_that_of_a_limit_analysis(t_1, t_2, gap, f_2, mode):
     found = steel_plates.capacity(
         plastic_moment=409500,
         embedment=t_1,
-        embedment_2=t_2,
+        second_embedment=t_2,
         gap=gap,
         bearing_thickness=80,
         bearing_strength=40,
-        bearing_strength_2=f_2,
+        second_bearing_strength=f_2,
     )
     assert found.mode == mode
     assert found.force == pytest.approx(limit_load(409500, t_1, t_2, gap, 3200, 80 * f_2), rel=2e-3)
 
 
 def test_two_hinges_form_from_the_least_embedment_on():
-    plate = {"plastic_moment": 3e5, "gap": 15, "bearing_strength_2": 30, **TIMBER}
+    plate = {"plastic_moment": 3e5, "gap": 15, "second_bearing_strength": 30, **TIMBER}
     least = steel_plates.least_embedment(**plate)
     found = steel_plates.capacity(
         **plate,
         embedment=least.embedment * np.array([0.99, 1.01, 1.01]),
-        embedment_2=least.embedment_2 * np.array([1.01, 0.99, 1.01]),
+        second_embedment=least.second_embedment * np.array([1.01, 0.99, 1.01]),
     )
     assert list(found.mode) == ["d", "e", "f"]
 
@@ -77,7 +77,7 @@ def test_stiffness_of_a_pair_is_that_of_an_independent_beam_model():
 
 
 def test_fatigue():
-    assert steel_plates.fracture_ductility(area=119.8, fracture_area=54) == pytest.approx(0.797, abs=5e-4)
+    assert steel_plates.fracture_strain(area=119.8, fracture_area=54) == pytest.approx(0.797, abs=5e-4)
     assert steel_plates.fatigue_damage(plastic_strain=["7.1 %", "4.9 %"], cycles=30) == pytest.approx(1.64, abs=0.005)
     assert steel_plates.bend_strain(thickness=6, bend_radius=75) == pytest.approx(0.04)
     with pytest.warns(RangeWarning, match="another unit"):

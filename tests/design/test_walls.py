@@ -33,7 +33,7 @@ def test_drift_parts_add_up():
         shear_stiffness=5e4,
         heel_lift=3,
         toe_lift=-1,
-        slip_stiffness="5 kN/mm",
+        base_slip_stiffness="5 kN/mm",
     )
     assert parts.total == pytest.approx(8 + 2 + 0.4 + 0.4)
 

@@ -16,7 +16,7 @@ SPRUCE = {"E0": 11000, "E90": 0, "G": 690, "G_rolling": 69, "density": 450}
 STRIP = {"span": 4500, "layers": [30] * 5, "material": SPRUCE, "load": 0.004, "self_weight": False}
 PLATE = STRIP | {"width": 3000, "supports": "four_edges"}
 EI, S = 11000 * (3 * 30**3 / 12 + 2 * 30 * 60**2), 16128  # of the five layers along the span
-PEAKS = ("deflection", "sigma_0", "tau", "rolling_shear", "frequency")
+PEAKS = ("deflection", "sigma_0", "tau", "tau_rolling", "frequency")
 
 
 def solve(inputs, **changes):
@@ -25,7 +25,9 @@ def solve(inputs, **changes):
 
 def test_a_floor_is_a_timoshenko_beam():
     strengths = {"f_m": 24, "f_t0": 14, "f_c0": 21, "f_v": 4, "f_r": 1.1}
-    results = solve(STRIP, material=SPRUCE | strengths, self_weight=True, dead_load=0.001, added_mass=40, psi_2=0.5)
+    results = solve(
+        STRIP, material=SPRUCE | strengths, self_weight=True, added_dead_load=0.001, added_mass=40, psi_2=0.5
+    )
     permanent, L = 0.001 + 450e-9 * 150 * 9.81, 4500
     q, mass = permanent + 0.004, 67.5 + 1000 / 9.81 + 40
     bending, shear = 5 * q * L**4 / (384 * EI), q * L**2 / (8 * S)
@@ -35,17 +37,17 @@ def test_a_floor_is_a_timoshenko_beam():
     face = q * L**2 / 8 * 11000 * 75 / EI
     assert_allclose(results.layers[0].sigma_0, [face, 0.6 * face], rtol=1e-3)
     assert_allclose(results.layers[4].sigma_0, [-0.6 * face, -face], rtol=1e-3)
-    assert_allclose(results.rolling_shear, q * L / 2 * 11000 * 30 * 60 / EI, rtol=1e-3)
+    assert_allclose(results.tau_rolling, q * L / 2 * 11000 * 30 * 60 / EI, rtol=1e-3)
     stiffness = 1 / (1 / EI + (math.pi / L) ** 2 / S)
     assert_allclose(results.frequency, math.pi / (2 * L**2) * math.sqrt(stiffness / (1e-9 * mass)), rtol=1e-3)
     design = (1.35 * permanent + 1.5 * 0.004) / q / (0.8 / 1.3)
     assert_allclose(results.utilisation, design * face / 24, rtol=1e-3)
-    assert_allclose(results.layers[1].utilisation, design * results.rolling_shear / 1.1, rtol=1e-3)
-    assert_allclose([results.analogy[key] for key in PEAKS], [results[key] for key in PEAKS], rtol=0.04)
+    assert_allclose(results.layers[1].utilisation, design * results.tau_rolling / 1.1, rtol=1e-3)
+    assert_allclose([results.shear_analogy[key] for key in PEAKS], [results[key] for key in PEAKS], rtol=0.04)
 
 
 def test_a_heavy_dead_load_is_checked_alone_with_its_own_k_mod():
-    results = solve(STRIP, material="C24", dead_load=0.004, load=0.0002)
+    results = solve(STRIP, material="C24", added_dead_load=0.004, load=0.0002)
     assert (results.check.combination, results.check.k_mod) == ("design_permanent", 0.6)
     assert_allclose(results.utilisation, 1.35 * results.sigma_0 * 40 / 42 / (24 * 0.6 / 1.3), rtol=1e-3)
 
@@ -68,10 +70,10 @@ def test_a_clamped_strip_and_its_shear_analogy():
         "loads": [{"on": {"y": 150}, "pressure": q}],
     }
     case = Model.parse(parts).solve().cases.main
-    assert_allclose(results.analogy.deflection, -case.probe(at=(L / 2, 75)).u[1], rtol=0.015)
+    assert_allclose(results.shear_analogy.deflection, -case.probe(at=(L / 2, 75)).u[1], rtol=0.015)
     rolling = np.abs(case.line(start=(0, 45), end=(L / 2, 45), points=201).stress.xy).max()
-    assert_allclose(results.analogy.rolling_shear, rolling, rtol=0.05)
-    assert results.sigma_0 < 0.7 * results.analogy.sigma_0 < case.probe(at=(10, 150)).stress.xx
+    assert_allclose(results.shear_analogy.tau_rolling, rolling, rtol=0.05)
+    assert results.sigma_0 < 0.7 * results.shear_analogy.sigma_0 < case.probe(at=(10, 150)).stress.xx
 
 
 @pytest.mark.parametrize(

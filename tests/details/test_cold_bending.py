@@ -75,8 +75,8 @@ def test_warnings():
         ({"thickness": None, "layers": LAYERS[:1]}, "no layer has its grain along the arc"),
         ({"thickness": None, "layers": [{"thickness": 5, "angle": 45}]}, r"layers\[1\]: angle must be 0 or 90"),
         ({"thickness": None, "layers": [{"thickness": 0, "angle": 90}]}, r"layers\[1\].thickness"),
-        ({"opening": 60}, "not both"),
-        ({"arc": None, "held": "ends"}, "needs arc or opening"),
+        ({"opening_angle": 60}, "not both"),
+        ({"arc": None, "held": "ends"}, "needs arc or opening_angle"),
         ({"arc": 21000}, "whole circle"),
         ({"depth": 20}, "two lamellae"),
         ({"depth": 600, "axial_force": 5}, "takes no"),
@@ -89,7 +89,8 @@ def test_what_cannot_exist_is_refused(changes, words):
 
 def test_the_command_prints_a_summary_or_json(capsys):
     layers = "[{thickness=6.7,angle=0},{thickness=6.6,angle=90},{thickness=6.7,angle=0}]"
-    line = f"cold-bending --radius 1.36m --layers {layers} --opening 80 --lever 60 --treatment soaked --days [30,'2a']"
+    line = f"cold-bending --radius 1.36m --layers {layers} --opening-angle 80 --lever 60 --treatment soaked"
+    line += " --days [30,'2a']"
     assert main(line.split()) == 0
     assert "Aondio's proposal" in capsys.readouterr().out
     assert main([*line.split(), "--json"]) == 0

@@ -77,7 +77,9 @@ def test_a_crack_that_runs_at_the_failure_load_is_not_called_stable():
 def test_clear_wood_and_characteristic_strengths_are_kept_apart():
     hole = HOLE.replace(crack_angle=45)
     clear, graded = (hole.replace(material={"grade": "GL24h", "f_t90": f_t90}).solve() for f_t90 in (3, 0.5))
-    assert (clear.crack_length, clear.code.utilisation) == pytest.approx((graded.crack_length, graded.code.utilisation))
+    assert (clear.crack_length, clear.formulas.utilisation) == pytest.approx(
+        (graded.crack_length, graded.formulas.utilisation)
+    )
     notch = NOTCH.replace(method="mean_stress", material={"grade": "GL24h", "f_t90": 3, "f_v": 9}).solve()
     assert notch.eurocode.utilisation == NOTCH.solve().eurocode.utilisation
 

@@ -29,7 +29,7 @@ def test_the_derived_bond_gives_the_rod_force_of_an_independent_solid_model(laye
 def test_a_long_rod_in_a_short_block_meets_the_closed_form():
     results = solve(length=200, depth=6000, rows=2, relaxation=0.4, material=TIMBER | {"f_t90": 1.0})
     stress = 0.6 * 420 * 0.006 * 84.44e6 / (84.44e6 + 420 * 200 * 200)
-    assert (results.sigma_90, results.closed_form.sigma_90) == pytest.approx((stress, stress), rel=1e-3)
+    assert (results.sigma_90, results.formulas.sigma_90) == pytest.approx((stress, stress), rel=1e-3)
     assert results.rod_force == pytest.approx(-stress * 200 * 200 / 2, rel=1e-3)
     assert results.cracking_drying == pytest.approx(2.5 / stress, rel=5e-3)
     assert results.strength_basis == "given"

@@ -51,10 +51,10 @@ def test_the_plateau_of_random_joints_is_johansen_s_in_every_mode(kind):
         screw = {"diameter": d, "yield_moment": random.uniform(500, 1000) * core**3 / 6}
         pure = screw | {"shear_planes": planes, "code_factors": False}
         if "plate" in inputs:
-            johansen = screws.steel_to_timber(**pure, embedment=f1, length=t1, plate=inputs["plate"])
+            johansen = screws.steel_to_timber(**pure, embedment_strength=f1, length=t1, plate=inputs["plate"])
         else:
             johansen = screws.timber_to_timber(
-                **pure, first_embedment=f1, second_embedment=f2, first_length=t1, second_length=t2
+                **pure, first_embedment_strength=f1, second_embedment_strength=f2, first_length=t1, second_length=t2
             )
         if johansen.mode not in wanted:
             continue
@@ -106,6 +106,12 @@ def test_a_head_spring_anchors_a_smooth_shank():
     assert any("no rope effect" in warning for warning in free.warnings)
     assert held.axial_force == pytest.approx(1500, rel=1e-4)
     assert held.formulas.eurocode.withdrawal == 1500
+
+
+def test_the_core_carries_no_more_than_its_tensile_strength():
+    members = [member(200, **THREAD)] * 2
+    results = solve(*members, yield_moment=None, tensile_strength=600, slip=0.04)
+    assert results.formulas.eurocode.withdrawal == pytest.approx(600 * math.pi * 5.2**2 / 4)
 
 
 def test_double_shear_with_a_rope_effect_counts_both_planes():
@@ -193,6 +199,7 @@ def test_the_command_line(capsys):
             {"members": [member(), {"density": 420, "axis_to_grain": 45, "layers": "20/20"}]},
             r"members\[2\].layers\[1\].*impossible pair of angles",
         ),
+        ({"members": [member(), {"density": 420, "load_to_grain": 90, "layers": "20/20"}]}, "would be lost"),
         ({"members": [member()]}, "two or three"),
         ({"plate": "thin"}, "takes the place of the first"),
         ({"members": [member(), {"length": 80}]}, r"members\[2\]: needs a material or a density"),

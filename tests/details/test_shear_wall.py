@@ -84,7 +84,7 @@ def test_cycles_conserve_energy_and_follow_the_pushover(pushed):
     gaps = [abs((run.energy.stored + run.energy.dissipated) / run.energy.work - 1) for run in (wall, halved)]
     assert gaps[1] < min(0.005, gaps[0] / 3)
     assert wall.at_largest_drift.force == pytest.approx(pushed.force, rel=1e-4)
-    assert wall.cycles[0].dampings == pytest.approx(halved.cycles[0].dampings, rel=0.01)
+    assert wall.levels[0].dampings == pytest.approx(halved.levels[0].dampings, rel=0.01)
     assert "Cycles, after EN 12512" in str(wall)
     assert warned(wall, "not checked against wall tests")
 

@@ -49,15 +49,27 @@ def test_work_is_stored_or_dissipated_and_is_the_area_of_the_curve(cycled):
 
 
 def test_cycles_tire_the_plate_and_their_damping_comes_with_a_warning(cycled):
-    assert cycled.cycles_to_fracture == pytest.approx((cycled.plastic_strain / 0.797) ** (-1 / 0.6) / 2)
+    assert cycled.cycles_to_fracture == pytest.approx((cycled.plastic_strain_max / 0.797) ** (-1 / 0.6) / 2)
     assert cycled.fatigue_damage == pytest.approx(3 / cycled.cycles_to_fracture, rel=0.03)
     assert any("do not design with it" in warning for warning in cycled.warnings)
     assert not any("jumps" in warning or "unstable" in warning for warning in cycled.warnings)
 
 
+def test_small_cycles_after_a_large_one_tire_the_plate_by_their_own_amplitude():
+    quick = {"step": 1, "tolerance": 0.2}
+    large, small = (solve(slip=slip, **quick).cycles_to_fracture for slip in (12, 4))
+    assert solve(slip=[12, -4, 4, -4], **quick).fatigue_damage == pytest.approx(0.5 / large + 1.5 / small, rel=0.01)
+
+
+def test_the_law_from_a_cyclic_curve_is_its_envelope():
+    curve = {"slip": [0, -1, 0, 1, -1, -2, -3, 2], "force": [0, -10, 2, 10, -9, -14, -15, 12]}
+    spring = tf.Spring(at=(0, 0), ux={"law": "multilinear", "points": {"curve": curve}})
+    assert np.array(spring.ux.points).tolist() == [[1, 10], [2, 14], [3, 15]]
+
+
 def test_half_the_step_changes_little(cycled):
     fine = solve(slip=[6, -6, 6, -6, 6, -6, 0], clearance=0.5, step=0.125)
-    for key in ("force", "peak_force", "plastic_strain"):
+    for key in ("force", "peak_force", "plastic_strain_max"):
         assert fine[key] == pytest.approx(cycled[key], rel=0.01)
     assert fine.levels[0].dampings == pytest.approx(cycled.levels[0].dampings, rel=0.01)
 

@@ -12,7 +12,7 @@ SLIP = np.array([0, 0.25, 0.35, 0.77, 0.8, 0.5, 0.48, 0.82, 1.3, 2, 3.5, 6])
 FORCE = np.array([0, 140, 280, 1120, 1120, 280, 280, 1120, 2000, 2500, 2800, 3000])
 SECONDS = np.array([0, 12, 17, 38, 68, 83, 113, 130, 154, 189, 264, 389])
 SPECIMEN = {"thickness": 16, "diameter": 7.9}
-BY_HAND = {"slip_modulus": 2000, "elastic_modulus": 2625, "max_force": 2936.8, "embedment_strength": 23.234}
+BY_HAND = {"slip_modulus": 2000, "elastic_modulus": 2625, "force_max": 2936.8, "embedment_strength": 23.234}
 JOINT = {"slip": [0, 1, 2, 4, 12, 20], "force": [0, 2000, 3000, 3800, 5000, 3000]}
 
 
@@ -75,7 +75,7 @@ def test_noise_of_half_a_per_cent_hardly_shows(seed, load):
     slip, force = slip + noise(0, 0.003, slip.shape), force + noise(0, 15, force.shape)
     results = TestRecord(slip=slip, force=force, estimated_load=load, **SPECIMEN).solve()
     assert picked(results) == pytest.approx(BY_HAND, rel=0.02)
-    assert results.max_force == pytest.approx(2936.8, rel=0.003)
+    assert results.force_max == pytest.approx(2936.8, rel=0.003)
     assert results.force_noise == pytest.approx(15, rel=0.1)
     assert not results.cyclic
 
@@ -91,7 +91,7 @@ def test_a_spike_is_named_and_kept():
     force = sampled(FORCE)
     force[2000] = 4000
     results = TestRecord(slip=sampled(SLIP), force=force, **SPECIMEN).solve()
-    assert results.max_force == 4000
+    assert results.force_max == 4000
     assert "row 2001" in results.warnings[0]
 
 
@@ -204,3 +204,15 @@ def test_faults_are_named(inputs, words):
 def test_what_a_table_does_not_show_is_asked_for(solve, text, words):
     with pytest.raises(InputError, match=words):
         solve(text)
+
+
+def test_a_late_unloading_is_no_preload_cycle():
+    joint = TestRecord(slip=[0, 2, 6, 4, 6, 14, 20], force=[0, 10e3, 11e3, 1e3, 11e3, 14e3, 9e3]).solve()
+    assert (joint.slip_modulus, joint.reference_load) == pytest.approx((5000, 14e3))
+    assert any("too high for a preload cycle" in warning for warning in joint.warnings)
+
+
+def test_a_unit_is_not_applied_twice():
+    with pytest.raises(InputError, match="leave out force_unit"):
+        TestRecord(slip=[0, 2, 20], force=[0, "10 kN", "12 kN"], force_unit="kN")
+    assert TestRecord(slip=[0, 2, 15], force=["0", "1e1", "12"], force_unit="kN").solve().force_max == 12e3

@@ -47,7 +47,7 @@ def test_rectangle_on_distorted_cells(cells):
     mesh = rectangle(cells, 28, 40, 140, 200, jitter=0.15)
     probes = {"centre": (70, 100), "side": (140, 100), "top": (70, 200)}
     results = model(mesh, probes=probes, shear=(0, "18 kN"), torque="0.9 kNm").solve()
-    own, probes, exact = results.section, results.cases.main.probes, torsion.rectangle(moment=9e5, width=140, depth=200)
+    own, probes, exact = results.section, results.cases.main.probes, torsion.rectangle(torque=9e5, width=140, depth=200)
     assert (own.area, own.I_x, own.I_y) == pytest.approx((28000, 140 * 200**3 / 12, 200 * 140**3 / 12), rel=1e-9)
     assert (*own.centroid, *own.shear_centre) == pytest.approx((70, 100, 70, 100), abs=0.02)
     assert (own.shear_area_x, own.shear_area_y, own.J) == pytest.approx([28000 / 1.2] * 2 + [exact.constant], rel=3e-3)
@@ -62,7 +62,7 @@ def test_rectangle_on_distorted_cells(cells):
 @pytest.mark.parametrize("cells", CELLS)
 def test_convergence_rate_and_error_estimate(cells):
     sections = [model(rectangle(cells, n, n, 140, 200)).solve().section for n in (8, 16)]
-    exact = torsion.rectangle(moment=1, width=140, depth=200).constant
+    exact = torsion.rectangle(torque=1, width=140, depth=200).constant
     coarse, fine = (own.J / exact - 1 for own in sections)
     assert np.log2(coarse / fine) > (3.4 if cells in QUADRATIC else 1.9)
     assert 0.5 < sections[1].error_estimates.J / fine < 5

@@ -14,6 +14,8 @@ from tests.support import TIMBER, rectangle
 from timberfem.cli.main import main
 from timberfem.meshes.extrusion import extrude
 from timberfem.output.pictures import screens, space
+from timberfem.output.pictures.album import Album
+from timberfem.output.vtu import VtuFile
 
 NAME = "<script>document.title = 'ran'</script> $\\x$ & ü"
 
@@ -138,6 +140,26 @@ def test_a_line_is_drawn_with_its_own_values_in_each_case(results):
     for name, case in results.cases.items():
         for figure in (results.plot("line across", case=name), case.plot("line across")):
             assert_allclose(figure.axes[0].lines[0].get_ydata(), case.lines.across.grain_stress.sigma_0)
+
+
+def test_a_case_never_shows_the_mode_of_another(model):
+    loads = [tf.Load(on="right", force=(-900, 0)), tf.Load(on="right", force=(0, 0), case="idle")]
+    column = model.replace(loads=loads, analysis={"type": "buckling", "modes": 1}).solve()
+    assert "mode_1" in column._album.names("main")
+    with pytest.raises(tf.InputError, match="field 'mode_1'"):
+        column.plot("mode_1", case="idle")
+    album = model.replace(analysis={"type": "modal", "modes": 1}).solve()._album  # a vibration is of no case
+    assert album._content(album.choose("mode_1", NAME), None).title == "mode_1"
+
+
+def test_a_report_and_the_grid_share_their_arrays(block, tmp_path, monkeypatch):
+    made = []
+    grid = block._field_files()["results.vtu"]
+    counted = VtuFile(lambda: made.append(1) or grid.pieces())
+    monkeypatch.setattr(block, "_field_files", lambda: {"results.vtu": counted})
+    monkeypatch.setattr(Album, "image", lambda album, picture: ("image/png", bytes(len(album.grid.points))))
+    block.write(tmp_path, report=True)
+    assert len(made) == 1
 
 
 def test_a_notebook_gets_the_summary_and_a_picture(results):

@@ -64,7 +64,7 @@ _arguments = Arguments(
     **dict.fromkeys(("axial_stress", "bending_stress", "residual"), STRESS),
     **dict.fromkeys(("k_mod", "gamma_M"), Kind(above=0, usual=(0.2, 2))),
     EI=Kind(units.BENDING_STIFFNESS, above=0),
-    opening=Kind(units.ANGLE, above=0, below=360),
+    opening_angle=Kind(units.ANGLE, above=0, below=360),
     angle=Kind(units.ANGLE),
     capacity=FORCE,
     lamellae=Kind(least=1),
@@ -131,10 +131,10 @@ def stress(*, E0: ArrayLike, thickness: ArrayLike, radius: ArrayLike) -> Result:
     return result(given.E0 * given.thickness / (2 * given.radius))
 
 
-def arc_geometry(*, radius: ArrayLike, opening: ArrayLike) -> Arc:
-    """The length, chord and rise of an arc with the full angle `opening`."""
-    given = _arguments(radius=radius, opening=opening)
-    R, a = given.radius, np.radians(given.opening) / 2
+def arc_geometry(*, radius: ArrayLike, opening_angle: ArrayLike) -> Arc:
+    """The length, chord and rise of an arc with the full angle `opening_angle`."""
+    given = _arguments(radius=radius, opening_angle=opening_angle)
+    R, a = given.radius, np.radians(given.opening_angle) / 2
     return Arc(result(2 * R * a), result(2 * R * np.sin(a)), result(2 * R * np.sin(a / 2) ** 2))
 
 

@@ -13,6 +13,8 @@ from timberfem.design.internal.arguments import DISTANCE, FORCE, LENGTH, ROUNDIN
 from timberfem.errors import InputError
 from timberfem.inputs import units
 
+__all__ = ["damping", "evaluate", "protocol", "strength_loss"]
+
 _arguments = Arguments(
     **dict.fromkeys(("yield_slip", "largest_slip"), LENGTH),
     dissipated=Kind(units.MOMENT, least=0),

@@ -29,6 +29,16 @@ from timberfem.design.statistics import Characteristic, characteristic_value
 from timberfem.errors import InputError
 from timberfem.inputs import units
 
+__all__ = [
+    "calibration",
+    "characteristic_capacity",
+    "group_force",
+    "hankinson",
+    "least_spacing",
+    "mean_capacity",
+    "stress_blocks",
+]
+
 _arguments = Arguments(
     **dict.fromkeys(("thickness", "embedment", "bearing_thickness", "spacing"), LENGTH),
     **dict.fromkeys(("k_mean", "k_con"), FACTOR),

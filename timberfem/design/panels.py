@@ -45,7 +45,7 @@ class Strip:
     """A simply supported strip under a uniform load. `shear_deflection` is the part from shear and slip.
 
     `layer_stresses` [layer, (bottom, top)] act along the span at midspan, and `sigma_0` is the largest along the
-    grain, in size. The shear stresses are the largest at a support: `tau` along the grain, `rolling_shear` across it.
+    grain, in size. The shear stresses are the largest at a support: `tau` along the grain, `tau_rolling` across it.
     """
 
     deflection: float
@@ -53,7 +53,7 @@ class Strip:
     layer_stresses: Floats
     sigma_0: float
     tau: float
-    rolling_shear: float
+    tau_rolling: float
 
 
 @dataclass(frozen=True)

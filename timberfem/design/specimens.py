@@ -17,9 +17,9 @@ __all__ = [
     "apparent_modulus",
     "block_friction",
     "block_shear_strength",
-    "frequency",
     "global_modulus",
     "local_modulus",
+    "natural_frequency",
     "shear_modulus",
 ]
 
@@ -87,7 +87,7 @@ def shear_modulus(*, E_local: ArrayLike, E_apparent: ArrayLike, span: ArrayLike,
     return result(1.2 * (given.depth / given.span) ** 2 / (1 / given.E_apparent - 1 / given.E_local))
 
 
-def frequency(
+def natural_frequency(
     *,
     span: ArrayLike,
     depth: ArrayLike,

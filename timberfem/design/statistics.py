@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from timberfem.design.internal.arguments import FACTOR, report
 from timberfem.errors import InputError
 
+__all__ = ["characteristic_value"]
+
 _LEAST_DEVIATION = 0.05
 
 

@@ -1,8 +1,8 @@
 """A flat steel plate that crosses a joint between CLT panels and bends about its weak axis (Schmidt 2018, ch. 5).
 
 It sits `embedment` deep in a slit in each panel, with the free length `gap` between them. `bearing_thickness` sums the
-layers along the joint, and `bearing_strength` is theirs along the grain. Names that end in `_2` are for the second
-panel, where it differs. Forces are those of one plate, without partial factors.
+layers along the joint, and `bearing_strength` is theirs along the grain. Names that begin with `second_` are for the
+second panel, where it differs. Forces are those of one plate, without partial factors.
 """
 
 import math
@@ -28,13 +28,32 @@ from timberfem.design.internal.arguments import (
 from timberfem.errors import InputError
 from timberfem.inputs import units
 
+__all__ = [
+    "bend_strain",
+    "capacity",
+    "elastic_stiffness",
+    "embedment_study",
+    "fatigue_cycles",
+    "fatigue_damage",
+    "fatigue_strain",
+    "fracture_strain",
+    "least_embedment",
+    "plastic_moment",
+    "rope_effect",
+    "rope_gain",
+    "shear_capacity",
+    "timber_share",
+]
+
 _STEEL = Kind(units.STRESS, above=0, usual=(50, 2500))
 _SCATTER = Kind(units.STRESS, least=0)
 _STRAIN = Kind(units.FRACTION, above=0, usual=(0, 1))
 _arguments = Arguments(
-    **dict.fromkeys(("embedment", "embedment_2", "bearing_thickness", "panel_thickness", "length", "slip"), LENGTH),
-    **dict.fromkeys(("bearing_strength", "bearing_strength_2"), STRENGTH),
-    **dict.fromkeys(("bearing_deviation", "bearing_deviation_2", "steel_deviation"), _SCATTER),
+    **dict.fromkeys(
+        ("embedment", "second_embedment", "bearing_thickness", "panel_thickness", "length", "slip"), LENGTH
+    ),
+    **dict.fromkeys(("bearing_strength", "second_bearing_strength"), STRENGTH),
+    **dict.fromkeys(("bearing_deviation", "second_bearing_deviation", "steel_deviation"), _SCATTER),
     **dict.fromkeys(("friction", "joint_friction"), Kind(least=0, most=2)),
     **dict.fromkeys(("area", "fracture_area"), Kind(units.AREA, above=0)),
     thickness=Kind(units.LENGTH, above=0, usual=(0.5, math.inf)),
@@ -48,7 +67,7 @@ _arguments = Arguments(
     gain=Kind(units.FRACTION, least=0, usual=(0, 1)),
     plastic_strain=_STRAIN,
     cycles=Kind(least=0.5),
-    ductility=FACTOR,
+    fracture_strain=FACTOR,
     exponent=Kind(below=0, usual=(-0.7, -0.5)),
 )
 
@@ -67,7 +86,7 @@ class Capacity:
     mode: str | NDArray[np.str_]
     modes: dict[str, Result]
     crushed_length: Result
-    crushed_length_2: Result
+    second_crushed_length: Result
 
 
 @dataclass(frozen=True)
@@ -75,7 +94,7 @@ class Embedment:
     """The least depth in each panel at which two hinges form, and the `force` that they then carry."""
 
     embedment: Result
-    embedment_2: Result
+    second_embedment: Result
     force: Result
 
 
@@ -114,8 +133,8 @@ def capacity(
     gap: ArrayLike,
     bearing_thickness: ArrayLike,
     bearing_strength: ArrayLike,
-    embedment_2: ArrayLike | None = None,
-    bearing_strength_2: ArrayLike | None = None,
+    second_embedment: ArrayLike | None = None,
+    second_bearing_strength: ArrayLike | None = None,
 ) -> Capacity:
     """Eqs. 5-5 to 5-11, with the misprints of 5-8 and 5-9 put right.
 
@@ -124,14 +143,14 @@ def capacity(
     given = _arguments(
         plastic_moment=plastic_moment,
         embedment=embedment,
-        embedment_2=embedment if embedment_2 is None else embedment_2,
+        second_embedment=embedment if second_embedment is None else second_embedment,
         gap=gap,
         bearing_thickness=bearing_thickness,
         bearing_strength=bearing_strength,
-        bearing_strength_2=bearing_strength if bearing_strength_2 is None else bearing_strength_2,
+        second_bearing_strength=bearing_strength if second_bearing_strength is None else second_bearing_strength,
     )
-    t1, t2, g = given.embedment, given.embedment_2, given.gap
-    q, B = given.bearing_thickness * given.bearing_strength, given.bearing_strength_2 / given.bearing_strength
+    t1, t2, g = given.embedment, given.second_embedment, given.gap
+    q, B = given.bearing_thickness * given.bearing_strength, given.second_bearing_strength / given.bearing_strength
     r = given.plastic_moment / q
     turning = np.sqrt(4 * g**2 + (2 + 1 / B) * t1**2 + (2 + B) * t2**2 + 4 * g * (t1 + t2) + 2 * t1 * t2)
     first = np.sqrt(g**2 + g * t1 + (1 + 1 / B) * t1**2 / 2 + (1 + 2 / B) * r)
@@ -171,7 +190,7 @@ def least_embedment(
     gap: ArrayLike,
     bearing_thickness: ArrayLike,
     bearing_strength: ArrayLike,
-    bearing_strength_2: ArrayLike | None = None,
+    second_bearing_strength: ArrayLike | None = None,
 ) -> Embedment:
     """Eqs. 5-12 and 5-13. Mean values are not enough, and cycling crushes 2 to 4 times the first length."""
     given = _arguments(
@@ -179,9 +198,9 @@ def least_embedment(
         gap=gap,
         bearing_thickness=bearing_thickness,
         bearing_strength=bearing_strength,
-        bearing_strength_2=bearing_strength if bearing_strength_2 is None else bearing_strength_2,
+        second_bearing_strength=bearing_strength if second_bearing_strength is None else second_bearing_strength,
     )
-    q_1, q_2 = given.bearing_thickness * given.bearing_strength, given.bearing_thickness * given.bearing_strength_2
+    q_1, q_2 = given.bearing_thickness * given.bearing_strength, given.bearing_thickness * given.second_bearing_strength
     first, second = _depths(given.plastic_moment, given.gap, q_1, q_2)
     return Embedment(result(first), result(second), result(_two_hinges(given.plastic_moment, given.gap, q_1, q_2)))
 
@@ -194,8 +213,8 @@ def embedment_study(
     bearing_thickness: ArrayLike,
     bearing_strength: ArrayLike = 43.3,
     bearing_deviation: ArrayLike = 5.91,
-    bearing_strength_2: ArrayLike | None = None,
-    bearing_deviation_2: ArrayLike | None = None,
+    second_bearing_strength: ArrayLike | None = None,
+    second_bearing_deviation: ArrayLike | None = None,
     steel_strength: ArrayLike = 455.0,
     steel_deviation: ArrayLike = 59.9,
     draws: int = 10_000,
@@ -212,16 +231,16 @@ def embedment_study(
         bearing_thickness=bearing_thickness,
         bearing_strength=bearing_strength,
         bearing_deviation=bearing_deviation,
-        bearing_strength_2=bearing_strength if bearing_strength_2 is None else bearing_strength_2,
-        bearing_deviation_2=bearing_deviation if bearing_deviation_2 is None else bearing_deviation_2,
+        second_bearing_strength=bearing_strength if second_bearing_strength is None else second_bearing_strength,
+        second_bearing_deviation=bearing_deviation if second_bearing_deviation is None else second_bearing_deviation,
         steel_strength=steel_strength,
         steel_deviation=steel_deviation,
     )
     for name, value, least, most in (("draws", draws, 100, 10**7), ("seed", seed, 0, math.inf)):
         if not isinstance(value, int | np.integer) or not least <= value <= most:
             raise InputError(f"{name} must be a whole number from {least} to {most}, got {value!r}")
-    means = np.array([given.bearing_strength, given.bearing_strength_2, given.steel_strength])
-    deviations = np.array([given.bearing_deviation, given.bearing_deviation_2, given.steel_deviation])
+    means = np.array([given.bearing_strength, given.second_bearing_strength, given.steel_strength])
+    deviations = np.array([given.bearing_deviation, given.second_bearing_deviation, given.steel_deviation])
     require("a standard deviation", deviations, deviations <= means / 3, "at most a third of its mean")
     factors = np.array([given.bearing_thickness, given.bearing_thickness, given.width * given.thickness**2 / 4])
     strengths = np.random.default_rng(seed).normal(means, deviations, (draws, 3))
@@ -310,31 +329,33 @@ def rope_effect(
     return RopeEffect(*map(result, (crushed, length, added, axial, total)))
 
 
-def fracture_ductility(*, area: ArrayLike, fracture_area: ArrayLike) -> Result:
+def fracture_strain(*, area: ArrayLike, fracture_area: ArrayLike) -> Result:
     """The true strain at fracture of a tensile specimen (eq. 5-19)."""
     given = _arguments(area=area, fracture_area=fracture_area)
     require("fracture_area", given.fracture_area, given.fracture_area < given.area, "less than area")
     return result(np.log(given.area / given.fracture_area))
 
 
-def fatigue_strain(*, cycles: ArrayLike, ductility: ArrayLike = 0.797, exponent: ArrayLike = -0.6) -> Result:
+def fatigue_strain(*, cycles: ArrayLike, fracture_strain: ArrayLike = 0.797, exponent: ArrayLike = -0.6) -> Result:
     """The plastic strain amplitude that breaks the plate in so many cycles (Manson and Coffin; eq. 5-18)."""
-    given = _arguments(cycles=cycles, ductility=ductility, exponent=exponent)
-    return result(given.ductility * (2 * given.cycles) ** given.exponent)
+    given = _arguments(cycles=cycles, fracture_strain=fracture_strain, exponent=exponent)
+    return result(given.fracture_strain * (2 * given.cycles) ** given.exponent)
 
 
-def fatigue_cycles(*, plastic_strain: ArrayLike, ductility: ArrayLike = 0.797, exponent: ArrayLike = -0.6) -> Result:
+def fatigue_cycles(
+    *, plastic_strain: ArrayLike, fracture_strain: ArrayLike = 0.797, exponent: ArrayLike = -0.6
+) -> Result:
     """Its inverse. Pass the peak plastic strain at the amplitude, never the strain that a cyclic run accumulates."""
-    given = _arguments(plastic_strain=plastic_strain, ductility=ductility, exponent=exponent)
-    return result((given.plastic_strain / given.ductility) ** (1 / given.exponent) / 2)
+    given = _arguments(plastic_strain=plastic_strain, fracture_strain=fracture_strain, exponent=exponent)
+    return result((given.plastic_strain / given.fracture_strain) ** (1 / given.exponent) / 2)
 
 
 def fatigue_damage(
-    *, plastic_strain: ArrayLike, cycles: ArrayLike, ductility: ArrayLike = 0.797, exponent: ArrayLike = -0.6
+    *, plastic_strain: ArrayLike, cycles: ArrayLike, fracture_strain: ArrayLike = 0.797, exponent: ArrayLike = -0.6
 ) -> float:
     """Miner's sum over amplitudes, each with its `cycles`. A tested plate reached 1.64 without a crack."""
-    given = _arguments(plastic_strain=plastic_strain, cycles=cycles, ductility=ductility, exponent=exponent)
-    return float(np.sum(2 * given.cycles * (given.ductility / given.plastic_strain) ** (1 / given.exponent)))
+    given = _arguments(plastic_strain=plastic_strain, cycles=cycles, fracture_strain=fracture_strain, exponent=exponent)
+    return float(np.sum(2 * given.cycles * (given.fracture_strain / given.plastic_strain) ** (1 / given.exponent)))
 
 
 def bend_strain(*, thickness: ArrayLike, bend_radius: ArrayLike) -> Result:

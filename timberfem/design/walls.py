@@ -14,12 +14,11 @@ from numpy.typing import ArrayLike
 from timberfem.arrays import Floats
 from timberfem.design.internal.arguments import DEPTH, Arguments, Given, Kind, Result, require, require_choice, result
 from timberfem.design.internal.backbones import backbone_force
-from timberfem.design.internal.joint_types import JOINT_TYPES, JointType, joint_type
+from timberfem.design.internal.joint_types import JOINT_TYPES, joint_type
 from timberfem.inputs import units
 
 __all__ = [
     "JOINT_TYPES",
-    "JointType",
     "drift_limit",
     "drift_parts",
     "joint_slip",
@@ -37,7 +36,7 @@ _arguments = Arguments(
     **dict.fromkeys(("vertical_stiffness", "shear_stiffness"), Kind(units.FORCE_PER_LENGTH, above=0)),
     force=Kind(units.FORCE),
     weight=Kind(units.FORCE, least=0),
-    slip_stiffness=Kind(units.STIFFNESS, above=0, may_be_infinite=True),
+    base_slip_stiffness=Kind(units.STIFFNESS, above=0, may_be_infinite=True),
     base_stiffness=Kind(units.LINE_STIFFNESS, above=0),
     hold_down_stiffness=Kind(units.STIFFNESS, least=0),
     rotation=Kind(units.ROTATION, least=0, usual=(0, 0.2)),
@@ -76,10 +75,10 @@ class Rocking:
     lift_off: Result
 
 
-def drift_limit(*, height: ArrayLike, state: Literal["service", "ultimate", "earthquake"]) -> Result:
+def drift_limit(*, height: ArrayLike, limit_state: Literal["service", "ultimate", "earthquake"]) -> Result:
     """A 500th, 100th or 50th of the height (table 1-1)."""
-    require_choice("state", state, tuple(_LIMITS))
-    return result(_arguments(height=height).height / _LIMITS[state])
+    require_choice("limit_state", limit_state, tuple(_LIMITS))
+    return result(_arguments(height=height).height / _LIMITS[limit_state])
 
 
 def drift_parts(
@@ -91,19 +90,19 @@ def drift_parts(
     shear_stiffness: ArrayLike,
     heel_lift: ArrayLike = 0.0,
     toe_lift: ArrayLike = 0.0,
-    slip_stiffness: ArrayLike = math.inf,
+    base_slip_stiffness: ArrayLike = math.inf,
 ) -> DriftParts:
     """Of one panel as a cantilever. Its stiffnesses are the sums of E t upwards and of G t over the layers.
 
-    The lifts count upwards, and `slip_stiffness` is that of the base against sliding.
+    The lifts count upwards, and `base_slip_stiffness` is that of the base against sliding.
     """
     stiffnesses = {"vertical_stiffness": vertical_stiffness, "shear_stiffness": shear_stiffness}
-    base = {"heel_lift": heel_lift, "toe_lift": toe_lift, "slip_stiffness": slip_stiffness}
+    base = {"heel_lift": heel_lift, "toe_lift": toe_lift, "base_slip_stiffness": base_slip_stiffness}
     given = _arguments(force=force, length=length, height=height, **stiffnesses, **base)
     aspect = given.height / given.length
     parts = (
         (given.heel_lift - given.toe_lift) * aspect,
-        given.force / given.slip_stiffness,
+        given.force / given.base_slip_stiffness,
         given.force * aspect / given.shear_stiffness,
         4 * given.force * aspect**3 / given.vertical_stiffness,
     )

@@ -18,9 +18,14 @@ class Notes:
 
     warnings: list[str] = field(default_factory=list)
     assumed: dict[str, Assumed] = field(default_factory=dict)
+    topics: dict[str, str] = field(default_factory=dict)  # of the warnings that do not apply to every caller
 
-    def warn(self, *messages: str) -> None:
+    def warn(self, *messages: str, topic: str = "") -> None:
+        self.topics.update(dict.fromkeys(messages if topic else (), topic))
         self.warnings.extend(message for message in dict.fromkeys(messages) if message not in self.warnings)
+
+    def warnings_but(self, *topics: str) -> list[str]:
+        return [message for message in self.warnings if self.topics.get(message) not in topics]
 
     def assume(self, name: str, value: float | str, unit: str, source: str) -> None:
         self.assumed.setdefault(name, Assumed(value, unit, source))

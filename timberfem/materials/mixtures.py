@@ -16,10 +16,16 @@ class RodFamily:
     angle: float
     area: float  # of timber per rod, square to the rods
 
-    def direction(self, components: int) -> Floats:
-        """m, for which the rods' strain is m . strain (eq. 3-3)."""
-        c, s = np.cos(self.angle), np.sin(self.angle)
-        return np.array([c * c, s * s, s * c, 0.0])[:components]
+
+def rod_direction(angle: Floats | float) -> Floats:
+    """m [..., 3] for an angle in radians from the grain: the rods' strain is m . strain (eq. 3-3)."""
+    c, s = np.cos(angle), np.sin(angle)
+    return np.stack([c * c, s * s, s * c], axis=-1)
+
+
+def rod_stiffness(EA: Floats | float, area: Floats | float, direction: Floats) -> Floats:
+    """What one family adds to the timber's stiffness, in the last two axes (eq. 3-5)."""
+    return np.asarray(EA / area)[..., None, None] * direction[..., :, None] * direction[..., None, :]
 
 
 class Reinforced:
@@ -27,9 +33,11 @@ class Reinforced:
 
     def __init__(self, timber: Floats, families: Sequence[RodFamily]) -> None:
         self._timber = timber
-        directions = np.array([family.direction(len(timber)) for family in families])
+        directions = np.array([np.append(rod_direction(family.angle), 0.0)[: len(timber)] for family in families])
         self._force_per_strain = directions.T * [family.EA for family in families]  # eq. 3-12
-        self._rods = (self._force_per_strain / [family.area for family in families]) @ directions  # eq. 3-5
+        self._rods = np.sum(
+            [rod_stiffness(own.EA, own.area, m) for own, m in zip(families, directions, strict=True)], axis=0
+        )
         self.stiffness = timber + self._rods
 
     def free_strain(self, of_timber: Floats) -> Floats:

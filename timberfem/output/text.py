@@ -29,6 +29,15 @@ def figure(value: float, unit: str = "", digits: int = 4) -> str:
     return f"{text} {unit}".rstrip()
 
 
+def kilonewtons(force: float) -> str:
+    """A force in N. Less than a twentieth of one is round-off."""
+    return figure(round(force, 1) / 1e3, "kN")
+
+
+def per_cent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:z.1f} %"
+
+
 def figures(values: Iterable[float], unit: str = "", scale: float = 0) -> str:
     """Several values of one kind. What is round-off beside the largest, or beside `scale`, reads 0."""
     numbers = list(values)

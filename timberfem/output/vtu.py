@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import InputError
 
+MAIN_CASE = "main"  # beside other load cases, only its arrays do not carry the name of their case
+
 
 @dataclass(frozen=True, eq=False)
 class Piece:

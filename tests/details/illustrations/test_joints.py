@@ -75,5 +75,5 @@ def test_a_cycled_wall_shows_its_damping():
     assert texts(results, "dimension") == ["2 x 600", "2500", "500"]
     chart_of_the_curve(results)
     charts = results._album.pictures.charts
-    assert charts["damping"].curves[0].y == [100 * results.cycles[0].dampings[0]]
+    assert charts["damping"].curves[0].y == [100 * results.levels[0].dampings[0]]
     assert charts["connector"].curves[0].y == [0, 2, 3]

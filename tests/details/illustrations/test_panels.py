@@ -69,7 +69,7 @@ def test_the_charts_of_a_panel_reach_its_results(inputs, sizes):
     assert -min(pictures.charts["deflection"].curves[0].y) == approx(panel.deflection, rel=1e-3)
     assert max(pictures.charts["bending_stress"].curves[0].x) == approx(panel.sigma_0)
     shear = [max(curve.x) for curve in pictures.charts["shear_stress"].curves]
-    assert shear == approx([panel.tau, panel.rolling_shear], rel=1e-3)
+    assert shear == approx([panel.tau, panel.tau_rolling], rel=1e-3)
 
 
 def test_a_pinned_strip_shows_its_thrust_and_relaxation():

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from tests.support import CELLS, rectangle
 from timberfem.errors import InputError
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.output.pictures.content import Marks, View
+from timberfem.output.pictures.content import Marks, Pictures, View
 from timberfem.output.pictures.scenes import scene_of
 from timberfem.output.pictures.surfaces import surface_of
 from timberfem.output.vtu import Piece, merged, read_vtu, write_vtu
@@ -16,7 +16,8 @@ X, Y = MESH.points[:, :2].T
 
 def scene(name, arrays, case=None, scale=None):
     grid = Piece(MESH.points, [("quad", MESH.cells["quad"])], arrays)
-    return scene_of(grid, View(field=name, case=case), Marks(), scale, case is not None)
+    marks = dict.fromkeys(("main", "snow") if case else (), Marks())
+    return scene_of(grid, View(field=name, case=case), Pictures(marks=marks), scale)
 
 
 def area(points, triangles):
@@ -72,7 +73,7 @@ def test_an_unknown_field_gets_a_suggestion():
 def test_a_section_without_the_field_is_blank_and_not_zero():
     cells = [("quad", MESH.cells["quad"])]
     grid = merged([Piece(MESH.points, cells, {"utilisation": 0.5 + X / 1000}), Piece(MESH.points + 500, cells)])
-    shown = scene_of(grid, View(field="utilisation"), Marks(), None, False)
+    shown = scene_of(grid, View(field="utilisation"), Pictures(), None)
     assert np.isnan(shown.values[len(X) :]).all()
     assert shown.remark == "from 0.500 to 0.900; grey parts have no such value"
 

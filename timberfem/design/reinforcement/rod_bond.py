@@ -14,8 +14,8 @@ ROD_EA = Kind(units.FORCE, above=0, usual=(1e5, math.inf))
 
 _arguments = Arguments(
     EA=ROD_EA,
-    K_ax=_SLIP_MODULUS,
-    K_ser=Kind(units.STIFFNESS, least=0),
+    axial_modulus=_SLIP_MODULUS,
+    lateral_modulus=Kind(units.STIFFNESS, least=0),
     bond=Kind(units.LINE_STIFFNESS, above=0),
     embedded_length=Kind(units.LENGTH, above=0, usual=(10, math.inf)),
     diameter=Kind(units.LENGTH, above=0, usual=(1, 100)),
@@ -23,14 +23,14 @@ _arguments = Arguments(
 )
 
 
-def bond_modulus(*, K_ax: ArrayLike, EA: ArrayLike, embedded_length: ArrayLike, measured_at: str) -> Result:
+def bond_modulus(*, axial_modulus: ArrayLike, EA: ArrayLike, embedded_length: ArrayLike, measured_at: str) -> Result:
     """The bond in N/mm per mm of rod, from a withdrawal test's force over the slip of one end (eqs. 3-22 and 3-23).
 
     `measured_at` is "unloaded", as in eq. 3-22, or "loaded". `EA` is that of the rod's core.
     """
     require_choice("measured_at", measured_at, _ENDS)
-    given = _arguments(K_ax=K_ax, EA=EA, embedded_length=embedded_length)
-    target = given.K_ax * given.embedded_length / given.EA
+    given = _arguments(axial_modulus=axial_modulus, EA=EA, embedded_length=embedded_length)
+    target = given.axial_modulus * given.embedded_length / given.EA
     curve = np.sinh if measured_at == "unloaded" else np.tanh
     low = np.zeros_like(target)
     high = np.minimum(np.sqrt(target), 700) if measured_at == "unloaded" else target + np.sqrt(target)
@@ -90,7 +90,7 @@ def lateral_modulus(*, diameter: ArrayLike, density: ArrayLike) -> Result:
     return result(given.density**1.5 * given.diameter / 20)
 
 
-def joint_modulus(*, K_ax: ArrayLike, K_ser: ArrayLike, angle: ArrayLike, rule: str) -> Result:
+def joint_modulus(*, axial_modulus: ArrayLike, lateral_modulus: ArrayLike, angle: ArrayLike, rule: str) -> Result:
     """The force along a crack over its slip, in N/mm, for one rod at `angle` to it. There is no friction.
 
     "dietsch" is K_ax cos + K_ser sin (eq. 4-10), which is on the stiff side. "resolved" is K_ax cos² + K_ser sin², from
@@ -98,9 +98,9 @@ def joint_modulus(*, K_ax: ArrayLike, K_ser: ArrayLike, angle: ArrayLike, rule: 
     loaded-end K_ax of one. Rods per length times this modulus give a `joint_stiffness`.
     """
     require_choice("rule", rule, ("dietsch", "resolved"))
-    given = _arguments(K_ax=K_ax, K_ser=K_ser, angle=angle)
+    given = _arguments(axial_modulus=axial_modulus, lateral_modulus=lateral_modulus, angle=angle)
     alpha, power = np.radians(given.angle), 1 if rule == "dietsch" else 2
-    return result(given.K_ax * np.cos(alpha) ** power + given.K_ser * np.sin(alpha) ** power)
+    return result(given.axial_modulus * np.cos(alpha) ** power + given.lateral_modulus * np.sin(alpha) ** power)
 
 
 def _hankinson(angle: Result, along: float) -> Result:

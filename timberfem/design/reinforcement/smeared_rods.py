@@ -16,6 +16,7 @@ from timberfem.design.internal.arguments import FACTOR, Arguments, Given, Kind, 
 from timberfem.design.reinforcement.rod_bond import ROD_EA
 from timberfem.errors import InputError
 from timberfem.inputs import units
+from timberfem.materials.mixtures import rod_direction, rod_stiffness
 
 _arguments = Arguments(
     EA=ROD_EA,
@@ -143,15 +144,12 @@ def _moduli(given: Given) -> Floats:
 
 
 def _direction(rod: Given) -> Floats:
-    """m of eq. 3-3, which turns the strains into the rod's."""
-    cos, sin = np.cos(np.radians(rod.angle)), np.sin(np.radians(rod.angle))
-    return np.stack([cos**2, sin**2, sin * cos], axis=-1)
+    return rod_direction(np.radians(rod.angle))
 
 
 def _stiffness(given: Given, families: Sequence[Given]) -> Floats:
     stiffness = _moduli(given)[..., None] * np.eye(3)
     for rod in families:
-        m, distance = _direction(rod), rod.spacing * np.abs(np.sin(np.radians(rod.angle)))
-        smeared = rod.rows * rod.gamma * rod.EA / (given.width * distance)
-        stiffness = stiffness + smeared[..., None, None] * m[..., :, None] * m[..., None, :]
+        area = given.width * rod.spacing * np.abs(np.sin(np.radians(rod.angle))) / rod.rows
+        stiffness = stiffness + rod_stiffness(rod.gamma * rod.EA, area, _direction(rod))
     return stiffness

@@ -1,7 +1,7 @@
 """Internal; public through `screws`. The elastic screw as a beam on an elastic foundation (Hetényi 1946).
 
-A `foundation` is in N/mm², the line load per displacement. A length may be infinite. The screw is a solid circle of its
-core, with free ends. Stiffnesses are in N/mm per shear plane.
+An `embedment_stiffness` is in N/mm², the line load per displacement. A length may be infinite. The screw is a solid
+circle of its core, with free ends. Stiffnesses are in N/mm per shear plane.
 """
 
 import math
@@ -24,7 +24,10 @@ _arguments = Arguments(
         ("length", "first_length", "second_length"),
         Kind(units.LENGTH, above=0, usual=(1, math.inf), may_be_infinite=True),
     ),
-    **dict.fromkeys(("foundation", "first_foundation", "second_foundation"), Kind(units.LINE_STIFFNESS, above=0)),
+    **dict.fromkeys(
+        ("embedment_stiffness", "first_embedment_stiffness", "second_embedment_stiffness"),
+        Kind(units.LINE_STIFFNESS, above=0),
+    ),
     core_diameter=Kind(units.LENGTH, above=0, usual=(1, 100)),
     E=Kind(units.STRESS, above=0, usual=(2500, 1e6)),
     stiffness=Kind(units.STIFFNESS, above=0, usual=(20, math.inf)),
@@ -42,8 +45,8 @@ class PeakMoment(NamedTuple):
 def timber_to_timber_stiffness(
     *,
     core_diameter: ArrayLike,
-    first_foundation: ArrayLike,
-    second_foundation: ArrayLike,
+    first_embedment_stiffness: ArrayLike,
+    second_embedment_stiffness: ArrayLike,
     first_length: ArrayLike = math.inf,
     second_length: ArrayLike = math.inf,
     shear_planes: int = 1,
@@ -53,19 +56,21 @@ def timber_to_timber_stiffness(
     require_planes(shear_planes)
     given = _arguments(
         core_diameter=core_diameter,
-        first_foundation=first_foundation,
-        second_foundation=second_foundation,
+        first_embedment_stiffness=first_embedment_stiffness,
+        second_embedment_stiffness=second_embedment_stiffness,
         first_length=first_length,
         second_length=second_length,
         E=E,
     )
-    return result(_between_members(given, given.first_foundation, given.second_foundation, shear_planes))
+    return result(
+        _between_members(given, given.first_embedment_stiffness, given.second_embedment_stiffness, shear_planes)
+    )
 
 
 def steel_to_timber_stiffness(
     *,
     core_diameter: ArrayLike,
-    foundation: ArrayLike,
+    embedment_stiffness: ArrayLike,
     plate: str,
     length: ArrayLike = math.inf,
     shear_planes: int = 1,
@@ -74,11 +79,11 @@ def steel_to_timber_stiffness(
     """The same with a "thin" plate, in which the screw turns freely, or a "thick" or "central" one, which clamps it."""
     require_choice("plate", plate, PLATES)
     require_planes(shear_planes)
-    given = _arguments(core_diameter=core_diameter, foundation=foundation, length=length, E=E)
-    return result(_at_plate(given, given.foundation, plate, shear_planes))
+    given = _arguments(core_diameter=core_diameter, embedment_stiffness=embedment_stiffness, length=length, E=E)
+    return result(_at_plate(given, given.embedment_stiffness, plate, shear_planes))
 
 
-def timber_to_timber_foundation(
+def timber_to_timber_embedment_stiffness(
     *,
     stiffness: ArrayLike,
     core_diameter: ArrayLike,
@@ -88,7 +93,7 @@ def timber_to_timber_foundation(
     shear_planes: int = 1,
     E: ArrayLike = _STEEL,
 ) -> Result:
-    """The first member's foundation in N/mm² that gives a joint this `stiffness`. The second has `ratio` times that."""
+    """The first member's, in N/mm², that gives a joint this `stiffness`. The second has `ratio` times that."""
     require_planes(shear_planes)
     given = _arguments(
         stiffness=stiffness,
@@ -101,7 +106,7 @@ def timber_to_timber_foundation(
     return _inverse(given, lambda k: _between_members(given, k, given.ratio * k, shear_planes))
 
 
-def steel_to_timber_foundation(
+def steel_to_timber_embedment_stiffness(
     *,
     stiffness: ArrayLike,
     core_diameter: ArrayLike,
@@ -110,7 +115,7 @@ def steel_to_timber_foundation(
     shear_planes: int = 1,
     E: ArrayLike = _STEEL,
 ) -> Result:
-    """The foundation in N/mm² that gives a joint with a plate this `stiffness`."""
+    """That in N/mm² which gives a joint with a plate this `stiffness`."""
     require_choice("plate", plate, PLATES)
     require_planes(shear_planes)
     given = _arguments(stiffness=stiffness, core_diameter=core_diameter, length=length, E=E)
@@ -118,11 +123,11 @@ def steel_to_timber_foundation(
 
 
 def thin_plate_moment(
-    *, shear: ArrayLike, core_diameter: ArrayLike, foundation: ArrayLike, E: ArrayLike = _STEEL
+    *, shear: ArrayLike, core_diameter: ArrayLike, embedment_stiffness: ArrayLike, E: ArrayLike = _STEEL
 ) -> PeakMoment:
     """The largest moment in a long elastic screw under a thin plate."""
-    given = _arguments(shear=shear, core_diameter=core_diameter, foundation=foundation, E=E)
-    lam = _decay(given, given.foundation)
+    given = _arguments(shear=shear, core_diameter=core_diameter, embedment_stiffness=embedment_stiffness, E=E)
+    lam = _decay(given, given.embedment_stiffness)
     return PeakMoment(result(math.exp(-math.pi / 4) / math.sqrt(2) * given.shear / lam), result(math.pi / 4 / lam))
 
 

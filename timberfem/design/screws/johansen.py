@@ -40,8 +40,8 @@ def timber_to_timber(
     *,
     diameter: ArrayLike,
     yield_moment: ArrayLike,
-    first_embedment: ArrayLike,
-    second_embedment: ArrayLike,
+    first_embedment_strength: ArrayLike,
+    second_embedment_strength: ArrayLike,
     first_length: ArrayLike,
     second_length: ArrayLike,
     withdrawal: ArrayLike = 0,
@@ -59,15 +59,20 @@ def timber_to_timber(
     given = screw_arguments(
         diameter=diameter,
         yield_moment=yield_moment,
-        first_embedment=first_embedment,
-        second_embedment=second_embedment,
+        first_embedment_strength=first_embedment_strength,
+        second_embedment_strength=second_embedment_strength,
         first_length=first_length,
         second_length=second_length,
         withdrawal=withdrawal,
     )
     code = _Code(given, fastener, code_factors)
-    M_y, t1, t2, p = given.yield_moment, given.first_length, given.second_length, given.first_embedment * given.diameter
-    b, r = given.second_embedment / given.first_embedment, t2 / t1
+    M_y, t1, t2, p = (
+        given.yield_moment,
+        given.first_length,
+        given.second_length,
+        given.first_embedment_strength * given.diameter,
+    )
+    b, r = given.second_embedment_strength / given.first_embedment_strength, t2 / t1
     tilts = p * t1 / (1 + b) * (np.sqrt(b + 2 * b**2 * (1 + r + r**2) + b**3 * r**2) - b * (1 + r))
     in_second, in_first = code(_one_hinge(p, t1, b, M_y), 1.05), code(_one_hinge(b * p, t2, 1 / b, M_y), 1.05)
     in_both = code(np.sqrt(2 * b / (1 + b) * 2 * M_y * p), 1.15)
@@ -96,7 +101,7 @@ def steel_to_timber(
     *,
     diameter: ArrayLike,
     yield_moment: ArrayLike,
-    embedment: ArrayLike,
+    embedment_strength: ArrayLike,
     length: ArrayLike,
     plate: ArrayLike,
     withdrawal: ArrayLike = 0,
@@ -118,13 +123,13 @@ def steel_to_timber(
     given = screw_arguments(
         diameter=diameter,
         yield_moment=yield_moment,
-        embedment=embedment,
+        embedment_strength=embedment_strength,
         length=length,
         withdrawal=withdrawal,
         plate=None if named else plate,
     )
     code = _Code(given, fastener, code_factors)
-    M_y, t, p = given.yield_moment, given.length, given.embedment * given.diameter
+    M_y, t, p = given.yield_moment, given.length, given.embedment_strength * given.diameter
     crushes = (p * t / (1 if kind == "central" else shear_planes), "the timber crushes")
     tilts = ((0.4 if code_factors else math.sqrt(2) - 1) * p * t, "the fastener tilts and stays straight")
     in_timber = (code(np.sqrt(2 * M_y * p), 1.15), "a hinge in the timber")
@@ -152,8 +157,8 @@ def shear_under_tension(
     *,
     diameter: ArrayLike,
     yield_moment: ArrayLike,
-    first_embedment: ArrayLike,
-    second_embedment: ArrayLike,
+    first_embedment_strength: ArrayLike,
+    second_embedment_strength: ArrayLike,
     tension: ArrayLike,
     slip: ArrayLike,
 ) -> Result:
@@ -164,12 +169,15 @@ def shear_under_tension(
     given = screw_arguments(
         diameter=diameter,
         yield_moment=yield_moment,
-        first_embedment=first_embedment,
-        second_embedment=second_embedment,
+        first_embedment_strength=first_embedment_strength,
+        second_embedment_strength=second_embedment_strength,
         tension=tension,
         slip=slip,
     )
-    b, p = given.second_embedment / given.first_embedment, given.first_embedment * given.diameter
+    b, p = (
+        given.second_embedment_strength / given.first_embedment_strength,
+        given.first_embedment_strength * given.diameter,
+    )
     return result(np.sqrt(2 * b / (1 + b) * p * (2 * given.yield_moment + given.tension * given.slip)))
 
 

@@ -22,7 +22,7 @@ _arguments = Arguments(
     **dict.fromkeys(("diameter", "core_diameter", "effective_diameter"), _DIAMETER),
     **dict.fromkeys(("length", "first_length", "second_length", "thread_length"), _LENGTH),
     **dict.fromkeys(("characteristic_density", "mean_density", "second_mean_density"), _DENSITY),
-    **dict.fromkeys(("embedment", "first_embedment", "second_embedment"), _EMBEDMENT),
+    **dict.fromkeys(("embedment_strength", "first_embedment_strength", "second_embedment_strength"), _EMBEDMENT),
     **dict.fromkeys(("load_to_grain", "axis_to_grain"), TO_GRAIN),
     **dict.fromkeys(("withdrawal", "tension"), Kind(units.FORCE, least=0)),
     yield_moment=Kind(units.MOMENT, above=0, usual=(100, math.inf)),

@@ -26,7 +26,7 @@ def estimated_mean_density(*, characteristic_density: ArrayLike) -> Result:
     return result(1.15 * screw_arguments(characteristic_density=characteristic_density).characteristic_density)
 
 
-def foundation_modulus(
+def embedment_stiffness(
     *,
     diameter: ArrayLike,
     density: ArrayLike,
@@ -56,6 +56,6 @@ def foundation_modulus(
     return result(fit / hankinson(given.load_to_grain, 1, 1.17))
 
 
-def withdrawal_modulus(*, diameter: ArrayLike) -> Result:
+def withdrawal_stiffness(*, diameter: ArrayLike) -> Result:
     """k_ax = 25 d in N/mm², the axial line load on a thread per slip: a value common in ETAs for softwood."""
     return result(25 * screw_arguments(diameter=diameter).diameter)

@@ -80,7 +80,7 @@ class Field:
                 "sigma_90": (low[1], high[1]),
                 "tau": max(-low[2], high[2]),
                 "tau_transverse": transverse,
-                "rolling_shear": rolling,
+                "tau_rolling": rolling,
             }
             for low, high, (transverse, rolling) in zip(
                 least, most, stresses.largest_transverse.max(axis=0), strict=True
@@ -109,7 +109,7 @@ def beam_utilisation(
     area = width * depth
     strong, weak = np.abs(forces["M"]) * 6 / (area * depth), np.abs(forces["M_lateral"]) * 6 / (area * width)
     bending = np.maximum(strong + _K_M * weak, _K_M * strong + weak)
-    twist = torsion.shear_stress(moment=forces["T"], width=min(width, depth), depth=max(width, depth))
+    twist = torsion.shear_stress(torque=forces["T"], width=min(width, depth), depth=max(width, depth))
     ratios = {
         "sigma_0": np.maximum(forces["N"] / f_t0, -forces["N"] / f_c0) / area + bending / f_m,
         "tau": (1.5 * np.hypot(forces["V"], forces["V_lateral"]) / (k_cr * area) + twist) / f_v,

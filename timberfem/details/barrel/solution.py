@@ -9,9 +9,15 @@ import numpy as np
 from timberfem.design.cold_bending import initial_curvature
 from timberfem.details.barrel.model import EDGE_BEAMS, EDGES, LOADED_HALF, BarrelModel, Shape
 from timberfem.details.barrel.reading import Field, beam_forces, beam_utilisation, midspan
-from timberfem.details.common.base import DEFAULT_GRADE
-from timberfem.details.common.layered import with_grade
+from timberfem.details.common.base import (
+    DEFAULT_GRADE,
+    assume_defaults,
+    assume_no_self_weight,
+    model_warnings,
+    with_grade,
+)
 from timberfem.details.common.refinement import Refinement, Solved
+from timberfem.details.common.shell_checks import BEAM_STRENGTHS, GAMMA_G, GAMMA_Q, needed_strengths, prepare_check
 from timberfem.errors import InputError, SolutionError
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
@@ -23,8 +29,6 @@ if TYPE_CHECKING:
 
 CHARACTERISTIC, BENT = "characteristic", "cold_bending"
 _BEAM = "edge_beam.material"
-_GAMMA_G, _GAMMA_Q = 1.35, 1.5  # EN 1990, eq. 6.10
-_STRENGTHS = ("f_m", "f_t0", "f_c0", "f_v")
 _GAIN = 2.0  # per level; section forces and edge beams tend to 2.25, the square of its step
 # A result below this share of the largest of its kind has its error measured against that share.
 _NEAR_ZERO = {"edge_deflection": 0.01, "crown_n_x": 0.1, "edge_n_x": 0.1, "crown_n_s": 0.1, "crown_m_s": 0.1}
@@ -48,9 +52,7 @@ class BarrelSolution:
             self.beam = {"type": "beam", "name": EDGE_BEAMS, "material": _BEAM, "width": beam.width}
             self.beam["up"] = [0, 0, 1]
             self.beam |= {"depth": beam.depth, "offset": [0, 0, -(beam.depth / 2 if beam.drop is None else beam.drop)]}
-        notes.assume(
-            "self-weight", "not added", "", "it is part of dead_load" + " and edge_beam.line_load" * bool(beam)
-        )
+        assume_no_self_weight(notes, "dead_load" + " and edge_beam.line_load" * bool(beam))
         self.residual = self._residual_share()
         self.loads = self._loads()
         names = dict.fromkeys(load["case"] for load in self.loads)
@@ -145,29 +147,16 @@ class BarrelSolution:
     def _checks(self, cases: list[str]) -> dict[str, Any]:
         """Adds the design combinations, and returns the other keys that ask a model for its utilisation."""
         barrel, notes = self.barrel, self.notes
-        timbers = {
-            layer.constants.name: layer.constants for layer in self.layup.layers if not layer.constants.isotropic
-        }
-        if not timbers:
+        if not (needs := needed_strengths(self.layup)):
             return {}
-        angles = {layer.angle % 180 for layer in self.layup.layers if not layer.constants.isotropic}
-        across = () if any(angle + 90 in angles for angle in angles) else ("f_t90", "f_c90")
-        needs = [(constants, key) for constants in timbers.values() for key in (*_STRENGTHS, "f_r", *across)]
         if self.beam is not None and not (beam := self.constants()).isotropic:
-            needs += [(timbers.setdefault(_BEAM, beam), key) for key in _STRENGTHS]
+            needs.append((beam, BEAM_STRENGTHS))
         elif self.beam is not None:
             notes.warn("the utilisation leaves out the edge beams, since they are not of timber")
-        for constants, key in needs:
-            if constants.get(key) is None:
-                notes.warn(f"there is no utilisation: {constants.label} has no {key}")
-                return {}
-        for name in (name for name, constants in timbers.items() if constants.product is None):
-            notes.assume(f"{name}.product", "solid", "", "default, for gamma_M")
-            self.materials[name] = self.materials[name].replace(product="solid")
-        for name in sorted({"service_class", "duration"} - barrel.model_fields_set):
-            notes.assume(name, getattr(barrel, name), "", "default")
-        notes.assume("gamma_G, gamma_Q", f"{_GAMMA_G}, {_GAMMA_Q}", "", "EN 1990, eq. 6.10, for the utilisation")
-        factors = {case: {"dead_load": _GAMMA_G, BENT: self.residual}.get(case, _GAMMA_Q) for case in cases}
+        if not prepare_check(needs, self.materials, notes):
+            return {}
+        assume_defaults(notes, barrel, "duration", "service_class")
+        factors = {case: {"dead_load": GAMMA_G, BENT: self.residual}.get(case, GAMMA_Q) for case in cases}
         lasting = {case: factor for case, factor in factors.items() if case in ("dead_load", BENT)}
         self.combinations |= {"design": factors} | (
             {"design_permanent": lasting} if lasting and lasting != factors else {}
@@ -266,5 +255,4 @@ class BarrelSolution:
 
     def _pass_on(self, results: Results) -> None:
         """The model's warnings, less those that the detail gives in its own words, or that concern its anchor."""
-        own = ("times the thickness", "beyond a linear analysis", "a support at a single point")
-        self.notes.warn(*(message for message in results.warnings if not any(words in message for words in own)))
+        self.notes.warn(*model_warnings(results, "thick shell", "large displacement", "a support at a single point"))

@@ -1,6 +1,7 @@
 """The results of the barrel detail, for people to read."""
 
 from timberfem.details.common.base import mesh_row
+from timberfem.details.common.shell_checks import COMPONENTS
 from timberfem.output.records import Record
 from timberfem.output.text import bullets, figure, figures, section, table
 
@@ -10,12 +11,6 @@ _AT_MIDSPAN = {
     "edge_n_x": ("n_x at the edge", "N/mm"),
     "crown_n_s": ("n_s at the crown", "N/mm"),
     "crown_m_s": ("m_s at the crown", "Nmm/mm"),
-}
-_GOVERNING = {
-    "sigma_0": "stress along the grain",
-    "sigma_90": "stress across the grain",
-    "tau": "shear",
-    "tau_rolling": "rolling shear",
 }
 
 
@@ -71,7 +66,7 @@ def _forces(results: Record) -> list[tuple[str, ...]]:
 
 def _layers(results: Record) -> list[tuple[str, ...]]:
     rows = [
-        (str(number), figures(layer.sigma_0), figures(layer.sigma_90), figure(layer.tau), figure(layer.rolling_shear))
+        (str(number), figures(layer.sigma_0), figures(layer.sigma_90), figure(layer.tau), figure(layer.tau_rolling))
         for number, layer in enumerate(results.layers, 1)
     ]
     return [("layer", "sigma_0", "sigma_90", "tau", "rolling shear"), *rows] if results.deflection > 0 else []
@@ -93,7 +88,7 @@ def _checks(results: Record) -> list[tuple[str, str]]:
     rows = []
     for name, check in results.checks.items():
         layer = f" in layer {check.layer}, {abs(check.angle):.0f} degrees from the crown" if "layer" in check else ""
-        where = f"{_GOVERNING[check.component]}{layer}, at x = {check.x:.0f} mm"
+        where = f"{COMPONENTS[check.component]}{layer}, at x = {check.x:.0f} mm"
         rows.append((name.replace("_", " "), f"{check.utilisation:.2f} ({where})"))
     by_layer = ["-" if layer.utilisation is None else f"{layer.utilisation:.2f}" for layer in results.layers]
     return [*rows, ("by layer", ", ".join(by_layer))] if rows else []

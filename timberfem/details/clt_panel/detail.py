@@ -7,9 +7,9 @@ from pydantic import Field, StrictBool, model_validator
 
 from timberfem.design import panels
 from timberfem.details.clt_panel.summary import summary
-from timberfem.details.common.base import DetailResults, Meshed
-from timberfem.details.common.crosswise import require_crosswise
-from timberfem.details.common.layered import LayeredDetail, Wall
+from timberfem.details.common.base import DetailResults, Meshed, assume_defaults
+from timberfem.details.common.layered import LayeredDetail, Wall, require_crosswise
+from timberfem.details.common.shell_checks import GAMMA_G, GAMMA_Q, needed_strengths, prepare_check
 from timberfem.inputs.definition import Number, Size, Stress
 from timberfem.inputs.notes import Notes
 from timberfem.materials import code_factors
@@ -23,11 +23,9 @@ if TYPE_CHECKING:
 
 _Load = Annotated[Stress, Field(ge=0)]
 _WEIGHT = 1e-6 * GRAVITY  # MPa of one kg/m²
-_GAMMA_G, _GAMMA_Q = 1.35, 1.5  # EN 1990, eq. 6.10
-_STRENGTHS = ("f_m", "f_t0", "f_c0", "f_v", "f_r")
 _SLENDER = 20  # span over thickness
 _MOST_CELLS = 10_000
-_SETTLED = ("deflection", "sigma_0", "tau", "rolling_shear", "frequency", "utilisation", "corner_force")
+_SETTLED = ("deflection", "sigma_0", "tau", "tau_rolling", "frequency", "utilisation", "corner_force")
 
 
 class CltPanel(Meshed, LayeredDetail):
@@ -53,7 +51,9 @@ class CltPanel(Meshed, LayeredDetail):
     )
     clamped: StrictBool = Field(False, description="The supported edges cannot rotate.")
     load: _Load = Field(0.0, description="Characteristic variable load per area, downwards: '2 kN/m2'.")
-    dead_load: _Load = Field(0.0, description="Characteristic permanent load beside the panel's own; counts as mass.")
+    added_dead_load: _Load = Field(
+        0.0, description="Characteristic permanent load beside the panel's own; counts as mass."
+    )
     self_weight: StrictBool = Field(True, description="Add the panel's own weight to the loads.")
     added_mass: Annotated[Number, Field(ge=0)] = Field(
         0.0, description="In kg/m², for the frequency only; it adds no load."
@@ -81,8 +81,8 @@ class CltPanel(Meshed, LayeredDetail):
                 )
         if not self.span / 50 <= self._width <= 50 * self.span:
             raise ValueError(f"width = {self._width:g} mm must be 1/50 to 50 times span = {self.span:g} mm")
-        if not (self.load or self.dead_load or self.self_weight):
-            raise ValueError("nothing loads the panel; give load, dead_load or self_weight")
+        if not (self.load or self.added_dead_load or self.self_weight):
+            raise ValueError("nothing loads the panel; give load, added_dead_load or self_weight")
         if self.mesh_size is not None and self.span * self._width > _MOST_CELLS * self.mesh_size**2:
             raise ValueError(f"mesh_size = {self.mesh_size:g} mm would give more than {_MOST_CELLS} cells")
         return self
@@ -103,9 +103,9 @@ class CltPanel(Meshed, LayeredDetail):
         notes = Notes()
         wall = self._wall(notes)
         panel, own_mass = panels.Panel(wall.layup), self._own_mass(wall.layup, notes)
-        loads = {"self_weight": _WEIGHT * (own_mass or 0) * self.self_weight, "dead_load": self.dead_load}
+        loads = {"self_weight": _WEIGHT * (own_mass or 0) * self.self_weight, "added_dead_load": self.added_dead_load}
         loads |= {"load": self.load, "total": (total := sum(loads.values()) + self.load)}
-        mass = None if own_mass is None else own_mass + self.dead_load / _WEIGHT + self.added_mass
+        mass = None if own_mass is None else own_mass + self.added_dead_load / _WEIGHT + self.added_mass
         C, parts = panel.stiffness, self._parts(wall, mass is not None, notes)
         aspect = self.span / self._width * (C[4, 4] / C[3, 3]) ** 0.25
         shape = PanelModel(self.span, self._width, self.supports == "four_edges", self.clamped, aspect, parts)
@@ -116,7 +116,7 @@ class CltPanel(Meshed, LayeredDetail):
 
         shorter = min(self._spans.values())
         least = {"corner_force": 0.01 * total * shorter**2}
-        least |= dict.fromkeys(("tau", "rolling_shear"), 0.05 * total * shorter / panel.thickness)
+        least |= dict.fromkeys(("tau", "tau_rolling"), 0.05 * total * shorter / panel.thickness)
         refinement = Refinement(shape.at_level, headline, gain=2, floors=lambda _: [least.get(k, 0) for k in _SETTLED])
         solved = refinement.solve(self, shape.even, notes)
         values = self._read(shape, panel, solved.results)
@@ -136,11 +136,12 @@ class CltPanel(Meshed, LayeredDetail):
             "loads": loads,
             "mass": mass,
             "navier": by_navier(panel, C, shape, total, mass) if shape.four_edges and not self.clamped else None,
-            "analogy": by_analogy(panel, shape, total, mass)
+            "shear_analogy": by_analogy(panel, shape, total, mass)
             if len(self._layers) > 1
             else {"notes": ["the shear analogy is left out: it needs two layers or more"]},
         }
-        self._assume(notes)
+        assume_defaults(notes, self, *["duration"] * bool(self.load), "service_class", "supports")
+        assume_defaults(notes, self, "self_weight", source="default: the panel's own weight is added to the loads")
         notes.warn(*self._doubts(entries, panel))
         return DetailResults(self, entries, notes, solved)
 
@@ -156,11 +157,15 @@ class CltPanel(Meshed, LayeredDetail):
 
     def _parts(self, wall: Wall, vibrates: bool, notes: Notes) -> dict[str, Any]:
         """The model's section, loads, checks and analysis. Its load cases are named after the inputs."""
-        pressures = {"dead_load": self.dead_load, "load": self.load, "added_mass": _WEIGHT * self.added_mass * vibrates}
+        pressures = {
+            "added_dead_load": self.added_dead_load,
+            "load": self.load,
+            "added_mass": _WEIGHT * self.added_mass * vibrates,
+        }
         loads: list[dict[str, Any]] = [{"gravity": True, "case": "self_weight"}] * self.self_weight
         loads += [{"on": "panel", "pressure": value, "case": case} for case, value in pressures.items() if value]
         cases = [load["case"] for load in loads]
-        permanent = {case: _GAMMA_G for case in cases if case in ("self_weight", "dead_load")}
+        permanent = {case: GAMMA_G for case in cases if case in ("self_weight", "added_dead_load")}
         combinations = {"characteristic": {case: 1.0 for case in cases if case != "added_mass"}}
         parts: dict[str, Any] = {
             "materials": wall.materials,
@@ -168,18 +173,15 @@ class CltPanel(Meshed, LayeredDetail):
             "loads": loads,
         }
         if vibrates:
-            masses = {case: 1 for case in cases if case in ("dead_load", "added_mass")}
+            masses = {case: 1 for case in cases if case in ("added_dead_load", "added_mass")}
             parts["analysis"] = {"type": "modal", "modes": 1, "mass_cases": masses}
-        if _has_strengths(wall.layup, notes):
-            for name, constants in {layer.constants.name: layer.constants for layer in wall.layup.layers}.items():
-                if constants.product is None:
-                    notes.assume(f"{name}.product", "solid", "", "default, for gamma_M")
-                    wall.materials[name] = wall.materials[name].replace(product="solid")
+        if len(needs := needed_strengths(wall.layup)) < len(wall.layup.layers):
+            notes.warn("isotropic layers have no utilisation")
+        if needs and prepare_check(needs, wall.materials, notes):
             combinations |= {"design_permanent": permanent} if permanent else {}
-            combinations |= {"design": permanent | {"load": _GAMMA_Q}} if self.load else {}
+            combinations |= {"design": permanent | {"load": GAMMA_Q}} if self.load else {}
             durations = {case: {"duration": self.duration if case == "load" else "permanent"} for case in cases}
             parts |= {"service_class": self.service_class, "cases": durations}
-            notes.assume("gamma_G, gamma_Q", f"{_GAMMA_G}, {_GAMMA_Q}", "", "EN 1990, eq. 6.10, for the utilisation")
         return parts | {"combinations": combinations}
 
     def _read(self, shape: "PanelModel", panel: panels.Panel, results: "Results") -> dict[str, Any]:
@@ -217,13 +219,6 @@ class CltPanel(Meshed, LayeredDetail):
                 notes.assume("psi_2", psi_2, "", "default; 0.3 is that of dwellings and offices")
         return k_def, psi_2
 
-    def _assume(self, notes: Notes) -> None:
-        names = {"supports", "service_class"} | ({"duration"} if self.load else set())
-        for name in sorted(names - self.model_fields_set):
-            notes.assume(name, getattr(self, name), "", "default")
-        if "self_weight" not in self.model_fields_set:
-            notes.assume("self_weight", "added", "", "default")
-
     def _doubts(self, results: dict[str, Any], panel: panels.Panel) -> Iterator[str]:
         shorter, D = min(self._spans.values()), panel.stiffness[3:6, 3:6]
         if shorter < _SLENDER * panel.thickness * (1 - 1e-9):
@@ -232,7 +227,7 @@ class CltPanel(Meshed, LayeredDetail):
                 "stress at the faces, and so the utilisation, too low: by about 15 % at 10"
             )
         if self.clamped and len(self._layers) > 1:
-            excess = results["analogy"].get("sigma_0", 0) / max(results["sigma_0"], 1e-300) - 1
+            excess = results["shear_analogy"].get("sigma_0", 0) / max(results["sigma_0"], 1e-300) - 1
             yield (
                 "a clamp that keeps the edge plane bends each layer on its own, which plate theory leaves out. The "
                 "stress at the faces there, and so the utilisation, is too low: "
@@ -244,8 +239,8 @@ class CltPanel(Meshed, LayeredDetail):
             )
         if panel.thickness < 5:
             yield f"the panel is {panel.thickness:g} mm thick. Was it meant in metres? Write '0.03 m' for that"
-        if max(self.load, self.dead_load) >= 0.1:
-            yield f"a load is {1e3 * max(self.load, self.dead_load):g} kN/m². It is in MPa unless a unit is given"
+        if max(self.load, self.added_dead_load) >= 0.1:
+            yield f"a load is {1e3 * max(self.load, self.added_dead_load):g} kN/m². It is in MPa unless a unit is given"
         if results["deflection"] > shorter / 50:
             yield "the deflection is more than 1/50 of the span, which is beyond a linear analysis"
         if self.supports == "two_edges":
@@ -264,15 +259,3 @@ class CltPanel(Meshed, LayeredDetail):
         held = f"{'clamped' if self.clamped else 'simply supported'} on {self.supports.replace('_', ' ')}"
         title = f"CLT panel: {layers} mm at {angles} degrees, spanning {size} mm, {held}"
         return [title, *summary(results, min(self._spans.values()))]
-
-
-def _has_strengths(layup: Layup, notes: Notes) -> bool:
-    timbers = [layer.constants for layer in layup.layers if not layer.constants.isotropic]
-    crossed = len({layer.angle % 180 for layer in layup.layers if not layer.constants.isotropic}) > 1
-    for constants in timbers:
-        if missing := [key for key in _STRENGTHS + ("f_t90", "f_c90") * (not crossed) if constants.get(key) is None]:
-            notes.warn(f"the utilisation is left out: {constants.label} has no {', '.join(missing)}")
-            return False
-    if len(timbers) < len(layup.layers):
-        notes.warn("isotropic layers have no utilisation")
-    return bool(timbers)

@@ -21,9 +21,9 @@ def largest(panel: panels.Panel, deflections: Floats, forces: Floats) -> dict[st
         "deflection": deflections.max(),
         "sigma_0": np.abs(along).max(),
         "tau": shear[:, 0].max(),
-        "rolling_shear": shear[:, 1].max(),
+        "tau_rolling": shear[:, 1].max(),
         "layers": [
-            {"sigma_0": faces, "tau": tau, "rolling_shear": rolling}
+            {"sigma_0": faces, "tau": tau, "tau_rolling": rolling}
             for faces, (tau, rolling) in zip(along, shear, strict=True)
         ],
     }
@@ -63,7 +63,7 @@ def by_analogy(panel: panels.Panel, shape: PanelModel, load: float, mass: float 
     with range_messages():
         strip = analogy.strip(span=shape.span, load=load)
         frequency = None if mass is None else analogy.frequency(span=shape.span, mass=mass)
-    values = {key: getattr(strip, key) for key in ("deflection", "shear_deflection", "sigma_0", "tau", "rolling_shear")}
+    values = {key: getattr(strip, key) for key in ("deflection", "shear_deflection", "sigma_0", "tau", "tau_rolling")}
     return entries | values | {"frequency": frequency}
 
 
@@ -85,6 +85,6 @@ def _clamped_strip(section: shear_analogy.Section, along: Bools, L: float, q: fl
         "shear_deflection": from_shear,
         "sigma_0": np.abs(normal[..., along]).max(initial=0),
         "tau": shear[along].max(initial=0),
-        "rolling_shear": shear[~along].max(initial=0),
+        "tau_rolling": shear[~along].max(initial=0),
         "frequency": None,
     }

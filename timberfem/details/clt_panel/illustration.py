@@ -61,7 +61,7 @@ def _deflection(plate: PanelModel, results: DetailResults, deflections: Floats) 
     for axis, (name, size) in enumerate([("span", plate.span), ("width", plate.width)][: 1 + plate.four_edges]):
         away, sag = size * (0.5 - shares[axis][::5, axis]), -lines[axis][::5]
         curves.append(Curve(x=np.append(-away[::-1], away), y=np.append(sag[::-1], sag), label=f"along the {name}"))
-    methods = {"Navier": results.navier or {}, "shear analogy": results.analogy}
+    methods = {"Navier": results.navier or {}, "shear analogy": results.shear_analogy}
     return Chart(
         title="Deflection under the total load, without creep",
         x_label="distance from the centre [mm]",
@@ -103,7 +103,7 @@ def _sketch(plate: PanelModel, results: DetailResults, thickness: float) -> Sket
     span, width = plate.span, plate.width
     sketch = Sketch(title=f"Side{' and plan' * plate.four_edges}, in mm; characteristic loads")
     sketch.box("timber", (0, span), (0, thickness))
-    names = {"self_weight": "own weight", "dead_load": "dead load", "load": "variable"}
+    names = {"self_weight": "own weight", "added_dead_load": "added dead load", "load": "variable"}
     parts = [f"{name} {1e3 * results.loads[key]:.4g}" for key, name in names.items() if results.loads[key]]
     total = f" = {1e3 * results.loads.total:.4g}" * (len(parts) > 1)
     sketch.spread([(0, thickness), (span, thickness)], (0, -1), f"{' + '.join(parts)}{total} kN/m²")

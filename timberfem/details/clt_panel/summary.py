@@ -1,6 +1,7 @@
 """The results of the clt-panel detail, for people to read."""
 
 from timberfem.details.common.base import mesh_row
+from timberfem.details.common.shell_checks import COMPONENTS
 from timberfem.output.records import Record
 from timberfem.output.text import bullets, figure, figures, section, table
 
@@ -8,15 +9,9 @@ _COMPARED = (
     ("deflection", "deflection", "mm"),
     ("sigma_0", "stress along the grain", "MPa"),
     ("tau", "transverse shear", "MPa"),
-    ("rolling_shear", "rolling shear", "MPa"),
+    ("tau_rolling", "rolling shear", "MPa"),
     ("frequency", "first frequency", "Hz"),
 )
-_GOVERNING = {
-    "sigma_0": "stress along the grain",
-    "sigma_90": "stress across the grain",
-    "tau": "shear",
-    "tau_rolling": "rolling shear",
-}
 
 
 def summary(results: Record, span: float) -> list[str]:
@@ -25,12 +20,12 @@ def summary(results: Record, span: float) -> list[str]:
         loads.append(("vibrating mass", figure(results.mass, "kg/m²")))
     layers: list[tuple[str, ...]] = [("layer", "sigma_0 bottom, top", "tau", "rolling shear")]
     for number, layer in enumerate(results.layers, 1):
-        stresses = (layer.sigma_0, [layer.tau], [layer.rolling_shear])
+        stresses = (layer.sigma_0, [layer.tau], [layer.tau_rolling])
         layers.append((str(number), *(figures(values, "", 100 * results.sigma_0) for values in stresses)))
     return [
         *section("Loads (characteristic)", table(loads)),
         *section("Stiffness per width (mean moduli)", table(_stiffness(results))),
-        *section("Largest values under these loads", table(_compared(results)) + bullets(results.analogy.notes)),
+        *section("Largest values under these loads", table(_compared(results)) + bullets(results.shear_analogy.notes)),
         *section("Finite elements", table(_further(results, span))),
         *section("Largest stresses in each layer, from the bottom (MPa)", table(layers)),
         *section("Utilisation (EN 1995-1-1 factors, not checked against the standard's text)", table(_checks(results))),
@@ -38,7 +33,7 @@ def summary(results: Record, span: float) -> list[str]:
 
 
 def _stiffness(results: Record) -> list[tuple[str, ...]]:
-    own, analogy = results.stiffness, results.analogy.get("stiffness")
+    own, analogy = results.stiffness, results.shear_analogy.get("stiffness")
     rows: list[tuple[str, ...]] = [("", "shell", "shear analogy" if analogy else "")]
     for name, unit, scale in (("A", "kN/m", 1), ("B", "kN", 1e3), ("D", "kNm", 1e6)):
         values = [own[name][i][i] / scale for i in range(3)]
@@ -53,7 +48,7 @@ def _stiffness(results: Record) -> list[tuple[str, ...]]:
 
 
 def _compared(results: Record) -> list[tuple[str, ...]]:
-    methods = {"finite elements": results, "Navier": results.navier, "shear analogy": results.analogy}
+    methods = {"finite elements": results, "Navier": results.navier, "shear analogy": results.shear_analogy}
     methods = {name: values for name, values in methods.items() if values and "deflection" in values}
     return [("", *methods)] + [
         (name, *("" if values[key] is None else figure(values[key], unit) for values in methods.values()))
@@ -79,7 +74,7 @@ def _checks(results: Record) -> list[tuple[str, str]]:
     if (check := results.check) is None:
         return []
     return [
-        ("utilisation", f"{results.utilisation:.2f} ({_GOVERNING[check.component]} in layer {check.layer})"),
+        ("utilisation", f"{results.utilisation:.2f} ({COMPONENTS[check.component]} in layer {check.layer})"),
         ("by layer", ", ".join(f"{layer.utilisation:.2f}" for layer in results.layers)),
         ("design load", f"{figure(1e3 * check.design_load, 'kN/m²')}, with k_mod = {check.k_mod:g}"),
     ]

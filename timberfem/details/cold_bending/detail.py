@@ -10,9 +10,8 @@ from timberfem.design import cold_bending, rheology
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.internal.bent_section import BentSection
 from timberfem.details.cold_bending.summary import summary
-from timberfem.details.common.base import DEFAULT_GRADE, MATERIAL, Detail, DetailResults
-from timberfem.details.common.crosswise import require_crosswise
-from timberfem.details.common.layered import Layers
+from timberfem.details.common.base import DEFAULT_GRADE, MATERIAL, Detail, DetailResults, assume_defaults, with_grade
+from timberfem.details.common.layered import Layers, require_crosswise
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Force, Length, Measured, Moment, Number, PositiveStress, Size
 from timberfem.inputs.notes import Notes
@@ -54,7 +53,9 @@ class ColdBending(Detail):
     )
     width: Size = Field(1000.0, description="Along the straight edges. Forces and moments are for this width.")
     arc: Size | None = Field(None, description="Length of the bent part.")
-    opening: Annotated[Angle, Field(gt=0, lt=360)] | None = Field(None, description="Its full angle, in place of arc.")
+    opening_angle: Annotated[Angle, Field(gt=0, lt=360)] | None = Field(
+        None, description="Its full angle, in place of arc."
+    )
     held: Literal["throughout", "ends"] = Field(
         "throughout", description="Ribs or a template keep the circle, or only pins at the ends hold the strip."
     )
@@ -88,8 +89,8 @@ class ColdBending(Detail):
         require_crosswise(self.layers or ())
         if own := [number for number, layer in enumerate(self.layers or (), 1) if layer.material is not None]:
             raise ValueError(f"layers[{own[0]}].material: the rules for bending are for one timber; give `material`")
-        if self.arc and self.opening:
-            raise ValueError("give either arc or opening, not both")
+        if self.arc and self.opening_angle:
+            raise ValueError("give either arc or opening_angle, not both")
         if not any(along for _, along in self._plies):
             raise ValueError("no layer has its grain along the arc; that is angle = 90")
         total = sum(thickness for thickness, _ in self._plies)
@@ -100,8 +101,8 @@ class ColdBending(Detail):
             )
         if self.arc and self.arc >= 2 * math.pi * self.radius:
             raise ValueError(f"arc = {self.arc:g} mm is a whole circle or more at radius = {self.radius:g} mm")
-        if self.held == "ends" and not (self.arc or self.opening):
-            raise ValueError("a strip that is held at its ends needs arc or opening")
+        if self.held == "ends" and not (self.arc or self.opening_angle):
+            raise ValueError("a strip that is held at its ends needs arc or opening_angle")
         if self.screw_spacing and self.screw_spacing > math.pi / 2 * self.radius:
             raise ValueError(f"screw_spacing = {self.screw_spacing:g} mm is more than a quarter of the circle")
         if self.depth is None and self.beam_material is not None:
@@ -132,7 +133,7 @@ class ColdBending(Detail):
         E0 = timber.need("E0", "the bending stress")
         E90 = 0.0 if all(along for _, along in self._plies) else timber.need("E90", "the layers across the arc")
         section = BentSection.of(self._plies, E0, E90)
-        self._assume(notes, width="mm", held="", treatment="", radius_tolerance="mm", service_class="")
+        assume_defaults(notes, self, "width", "held", "treatment", "radius_tolerance", "service_class")
         k_def = self._tests[0] if self.k_def is None else self.k_def
         if self.k_def is None:
             notes.assume("k_def", k_def, "", f"Aondio 2014, table 18, for the treatment {self.treatment!r}")
@@ -160,18 +161,13 @@ class ColdBending(Detail):
         notes.warn(*self._doubts(entries, section, timber, factor / radius), *messages)
         return DetailResults(self, entries, notes)
 
-    def _assume(self, notes: Notes, **names: str) -> None:
-        for name, unit in names.items():
-            if name not in self.model_fields_set:
-                notes.assume(name, getattr(self, name), unit, "default")
-
     def _holding(self, EI: float, radius: float) -> dict[str, Any]:
         strip = {"EI": EI, "radius": radius}
         entries: dict[str, Any] = {"bending_stiffness": EI, "holding_moment": EI / radius}
-        if opening := self.opening or math.degrees((self.arc or 0) / self.radius):
-            shape = cold_bending.arc_geometry(radius=self.radius, opening=opening)
-            entries |= {"arc": shape.length, "opening": opening, "chord": shape.chord, "rise": shape.rise}
-            arc = radius * math.radians(opening)
+        if opening_angle := self.opening_angle or math.degrees((self.arc or 0) / self.radius):
+            shape = cold_bending.arc_geometry(radius=self.radius, opening_angle=opening_angle)
+            entries |= {"arc": shape.length, "opening_angle": opening_angle, "chord": shape.chord, "rise": shape.rise}
+            arc = radius * math.radians(opening_angle)
             if not self.depth:
                 arch = cold_bending.pinned_arch(**strip, arc=arc)
                 entries["thrust"] = arch.thrust
@@ -217,7 +213,7 @@ class ColdBending(Detail):
         if missing := [key for key, value in strengths.items() if value is None]:
             notes.warn(f"the checks are left out: the material has no {', '.join(missing)}")
             return {}
-        self._assume(notes, duration="", moment="Nmm")
+        assume_defaults(notes, self, "duration", "moment")
         strengths["k_mod"] = code_factors.k_mod(service_class=self.service_class, duration=self.duration)
         notes.assume("k_mod", strengths["k_mod"], "", "EN 1995-1-1, table 3.1; 1 for the residual stress")
         notes.assume("gamma_M", cold_bending.GAMMA_M, "", "Aondio 2014, eq. 8.5; for both checks")
@@ -301,8 +297,4 @@ class ColdBending(Detail):
 
 
 def _constants(material: Material, name: str, grade: str, notes: Notes) -> Constants:
-    """The material, with a default grade beneath it unless it has a modulus of its own."""
-    if material.grade is None and material.E is None and material.E0 is None:
-        notes.assume(f"{name}.grade", grade, "", "default")
-        material = material.replace(grade=grade)
-    return Constants(material, name, notes)
+    return Constants(with_grade(material, name, grade, notes, moduli=["E0"]), name, notes)

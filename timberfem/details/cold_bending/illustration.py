@@ -78,7 +78,7 @@ def _stress(detail: ColdBending, results: DetailResults) -> Chart:
 
 
 def _sketch(detail: ColdBending, results: DetailResults) -> Sketch:
-    R, half, plies = detail.radius, results.get("opening", _PIECE) / 2, detail._plies
+    R, half, plies = detail.radius, results.get("opening_angle", _PIECE) / 2, detail._plies
     depth = detail.depth or sum(thickness for thickness, _ in plies)
     inner = R if detail.depth else R - depth / 2
     sketch = Sketch(title=f"{'The arc' if 'arc' in results else 'A piece of the arc'}, in mm; {detail.width:g} wide")
@@ -93,7 +93,7 @@ def _sketch(detail: ColdBending, results: DetailResults) -> Sketch:
                 sketch.draw("thin", on_circle(radius, np.linspace(-half, half, 31)))
     if "arc" in results:
         left, right = on_circle(R, [-half, half])
-        lines.append(f"arc {results.arc:.5g}, opening {results.opening:.4g}°, rise {results.rise:.4g}")
+        lines.append(f"arc {results.arc:.5g}, opening {results.opening_angle:.4g}°, rise {results.rise:.4g}")
         sketch.dimension(left, right, -3)
     if not detail.depth and (detail.axial_force or detail.moment):
         lines.append(f"design loads N = {detail.axial_force / 1e3:g} kN, M = {detail.moment / 1e6:g} kNm")

@@ -26,6 +26,7 @@ from timberfem.version import __version__
 
 if TYPE_CHECKING:
     from timberfem.details.common.refinement import Solved
+    from timberfem.model.results.results import Results
     from timberfem.output.pictures.content import Pictures
     from timberfem.output.report import Report
     from timberfem.output.vtu import Piece
@@ -180,6 +181,11 @@ class DetailResults(Written):
     def _lines(self) -> list[str]:
         unchecked = section("Not checked", bullets(["; ".join(self.not_checked)] if self.not_checked else []))
         return self._detail._summary(self) + notes_text(self) + unchecked
+
+
+def model_warnings(results: "Results", *but: str) -> list[str]:
+    """Those of a detail's model, less the topics that do not apply or that the detail puts in its own words."""
+    return results._structure.notes.warnings_but(*but)
 
 
 def mesh_row(results: Record) -> tuple[str, str]:

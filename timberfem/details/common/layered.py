@@ -1,11 +1,12 @@
 """The wall of a detail: one thickness or a list of layers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from timberfem.details.common.base import MATERIAL, Detail
+from timberfem.details.common.base import MATERIAL, Detail, assume_defaults, with_grade
 from timberfem.inputs.definition import Angle, Input, Number, Size
 from timberfem.inputs.notes import Notes
 from timberfem.materials import layups
@@ -23,16 +24,27 @@ class Layer(Input):
     material: Material | None = Field(None, description="In place of the detail's material.")
 
 
-def _crosswise(value: Any) -> Any:
-    """Plain thicknesses, as a list or as "40/20/40", stand for layers at 0, 90, 0... degrees."""
-    if isinstance(value, str):
-        value = value.split("/")
-    if not isinstance(value, list | tuple) or any(isinstance(item, dict | Input | list | tuple) for item in value):
-        return value
-    return [{"thickness": thickness, "angle": 90 * (index % 2)} for index, thickness in enumerate(value)]
+def crosswise(size: str, angle: str) -> BeforeValidator:
+    """Lets plain sizes, as a list or as "40/20/40", stand for layers with these two keys at 0, 90, 0... degrees."""
+
+    def expanded(value: Any) -> Any:
+        if isinstance(value, str):
+            value = value.split("/")
+        if not isinstance(value, list | tuple) or any(isinstance(item, dict | Input | list | tuple) for item in value):
+            return value
+        return [{size: item, angle: 90 * (index % 2)} for index, item in enumerate(value)]
+
+    return BeforeValidator(expanded)
 
 
-Layers = Annotated[tuple[Layer, ...], BeforeValidator(_crosswise), Field(min_length=1)]
+def require_crosswise(layers: Sequence[Layer]) -> None:
+    """For the details whose formulas hold for layers at right angles only."""
+    for number, layer in enumerate(layers, 1):
+        if layer.angle % 90:
+            raise ValueError(f"layers[{number}]: angle must be 0 or 90 degrees, got {layer.angle:g}")
+
+
+Layers = Annotated[tuple[Layer, ...], crosswise("thickness", "angle"), Field(min_length=1)]
 
 
 @dataclass(frozen=True)
@@ -84,19 +96,11 @@ class LayeredDetail(Detail):
         named = list(zip(names, self._layers, strict=True))
         factors = {key: getattr(self, key) for key in ("shear_factor", "twist_factor")}
         if len(named) > 1:
-            for key in sorted(factors.keys() - self.model_fields_set):
-                notes.assume(key, 1.0, "", "default: no loss at open edge joints or cracks")
+            fields = (key for key in factors if key in type(self).model_fields)
+            assume_defaults(notes, self, *fields, source="default: no loss at open edge joints or cracks")
         layers = [{"material": name, "thickness": layer.thickness, "angle": layer.angle} for name, layer in named]
         return Wall(
             layups.Layup([layups.Layer(constants[name], one.thickness, one.angle) for name, one in named], **factors),
             materials,
             {"type": "shell", "grain": [1, 0, 0], "layers": layers, **factors},
         )
-
-
-def with_grade(material: Material, name: str, grade: str, notes: Notes) -> Material:
-    """The material, with `grade` beneath it unless it has moduli of its own."""
-    if material.grade is None and material.E is None and None in (material.E0, material.E90, material.G):
-        notes.assume(f"{name}.grade", grade, "", "default")
-        return material.replace(grade=grade)
-    return material

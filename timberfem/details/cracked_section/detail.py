@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from timberfem.design import torsion
-from timberfem.details.common.base import DetailResults, Meshed, TimberDetail, mesh_row
+from timberfem.details.common.base import DetailResults, Meshed, TimberDetail, assume_defaults, mesh_row
 from timberfem.inputs.definition import Force, Length, Moment, Size
 from timberfem.inputs.notes import Notes
 from timberfem.output.records import Record
@@ -113,10 +113,9 @@ class CrackedSection(Meshed, TimberDetail):
         return DetailResults(self, entries, notes, solved)
 
     def _note_inputs(self, notes: Notes) -> None:
-        if self._levels and "crack_mouth" not in self.model_fields_set:
-            notes.assume("crack_mouth", self.crack_mouth, "mm", "default, as in Dietsch 2012")
-        if self._levels and "rows" not in self.model_fields_set:
-            notes.assume("rows", self.rows, "", "default")
+        if self._levels:
+            assume_defaults(notes, self, "crack_mouth", source="default, as in Dietsch 2012")
+            assume_defaults(notes, self, "rows")
         if len(self._levels) > 1 and self.row_spacing is None:
             notes.assume("row_spacing", self._spacing, "mm", "default")
         if max(self.width, self.depth) < 20:
@@ -137,7 +136,7 @@ class CrackedSection(Meshed, TimberDetail):
 
     def _uncracked(self) -> dict[str, float]:
         area = self.width * self.depth
-        twisted = torsion.rectangle(moment=self.torque, width=self.width, depth=self.depth)
+        twisted = torsion.rectangle(torque=self.torque, width=self.width, depth=self.depth)
         return {
             "second_moment": area * self.depth**2 / 12,
             "shear_area": area / 1.2,

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from timberfem.design.internal.drying_series import slab_moisture
 from timberfem.design.reinforcement.restraint import free_shrinkage_stress
-from timberfem.details.common.base import DetailResults, Meshed, TimberDetail, mesh_row
+from timberfem.details.common.base import DetailResults, Meshed, TimberDetail, assume_defaults, mesh_row
 from timberfem.inputs.definition import Fraction, Length, Size
 from timberfem.inputs.notes import Notes
 from timberfem.materials.moisture import DiffusionLaw
@@ -121,8 +121,7 @@ class Drying(Exposure, Meshed, TimberDetail):
         return {"days": self.days, "initial_moisture": self.initial_moisture, "surfaces": (surface,), **given}
 
     def _note_inputs(self, notes: Notes) -> None:
-        if "relaxation" not in self.model_fields_set:
-            notes.assume("relaxation", self.relaxation, "", "default: Dietsch 2012 gives 0.4 to 0.6")
+        assume_defaults(notes, self, "relaxation", source="default: Dietsch 2012 gives 0.4 to 0.6")
         if self.width < 10:
             notes.warn(f"the width is {self.width:g} mm. Was it meant in metres? Write '0.14 m' for that")
 

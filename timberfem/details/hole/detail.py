@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from timberfem.design import holes
 from timberfem.design.internal.arguments import range_messages
 from timberfem.details.common import fracturing
-from timberfem.details.common.base import DetailResults
+from timberfem.details.common.base import DetailResults, assume_defaults
 from timberfem.details.common.fracturing import Fracturing, Reading, Rods
 from timberfem.inputs.definition import Angle, Force, Length, Moment, Size
 from timberfem.inputs.notes import Notes
@@ -105,10 +105,10 @@ class Hole(Fracturing):
             entries |= fracturing.growth_entries(
                 lambda own: replace(model, crack_length=own), lengths, crack_length, entries["load_factor"]
             )
-        entries["code"] = self._code(fracturing.for_the_code(material, notes), notes)
+        entries["formulas"] = self._code(fracturing.for_the_code(material, notes), notes)
         if self.rods is not None:
             force = max([*fracturing.rod_force(solved.results), *other_forces], default=0.0)
-            entries["rods"] = {"force": force, "code_force": entries["code"]["force"]}
+            entries["rods"] = {"force": force, "code_force": entries["formulas"]["force"]}
             notes.warn(*fracturing.rod_doubts(self, model.beyond_rods, self.rods.distance, entries["mode2_share"]))
         if self.crack_angle is None and abs(model.angle % 180 - 90) < 11:
             notes.warn(
@@ -183,8 +183,7 @@ class Hole(Fracturing):
             return record | {"notes": [*remarks, "the rods are designed for the whole force"]}
         if timber.product is None or (strength := timber.get("f_t90")) is None:
             return record | {"notes": [*remarks, "the resistance needs a grade, or the material's f_t90 and product"]}
-        for name in sorted({"service_class", "duration"} - self.model_fields_set):
-            notes.assume(name, getattr(self, name), "", "default, for the code's check only")
+        assume_defaults(notes, self, "duration", "service_class", source="default, for the code's check only")
         strength = code_factors.design_strength(
             characteristic=strength,
             product=timber.product,
@@ -201,7 +200,7 @@ class Hole(Fracturing):
         }
 
     def _summary(self, results: Record) -> list[str]:
-        (depth, length, _), code = self._sizes, results.code
+        (depth, length, _), code = self._sizes, results.formulas
         size = f"{depth:g} mm round" if self.diameter else f"{length:g} x {depth:g} mm"
         x, y = results.crack_start
         rows = [

@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from timberfem.arrays import Floats
 from timberfem.design import lvl_keys
 from timberfem.design.internal.arguments import range_messages
-from timberfem.details.common.base import Detail, DetailResults
+from timberfem.details.common.base import Detail, DetailResults, assume_defaults, model_warnings
 from timberfem.details.lvl_key.summary import RATED_SLIP, formula_limits, misses, summary
-from timberfem.inputs.definition import Force, Input, Length, Number, PositiveStress, Size, Stress, listed, quantity_of
+from timberfem.inputs.definition import Force, Input, Length, Number, PositiveStress, Size, Stress, listed
 from timberfem.inputs.notes import Notes
 from timberfem.materials.material import Material
 from timberfem.materials.plasticity_input import Plasticity
@@ -24,6 +24,7 @@ _CONSTANTS = {
 _TABLE = "Schmidt 2018, table 4-8"
 _MOST_CELLS = 2000  # in the key
 _MOST_STEPS = 2000
+_EXPECTED = ("loose nodes", "the end of a contact", "large strain")  # the detail says it in its own words
 
 _Strength = Annotated[PositiveStress, Field(ge=1, le=300)]
 _Factor = Annotated[Number, Field(gt=0, le=10)]
@@ -155,7 +156,7 @@ class LvlKey(Detail):
         from timberfem.details.lvl_key import model as models  # brings the engine with it
 
         model = models.key_model(self, *self._materials(notes))
-        solved = Solved(model, model.solve(), error_estimate=None)  # type: ignore[arg-type]
+        solved = Solved(model, model.solve())
         slip, force, opening = models.load_slip(solved.results)
         entries = {
             "force": force[-1],
@@ -170,21 +171,21 @@ class LvlKey(Detail):
         if self.play:
             entries["group"] = self._group(slip, force)
         self._assume_the_model(notes)
-        notes.warn(*misses(self, entries), *models.own_warnings(solved.results))
+        notes.warn(*misses(self, entries), *model_warnings(solved.results, *_EXPECTED))
         return DetailResults(self, entries, notes, solved)
 
     def _formulas(self, notes: Notes) -> dict[str, Any]:
         sizes = {name: getattr(self, name) for name in ("thickness", "embedment", "bearing_thickness")}
         found: dict[str, Any] = {"slenderness": self.embedment / self.thickness, "k_con": self.k_con}
-        self._assume(notes, "Schmidt 2018, eq. 4-10", "f_c90_mean", "k_mean")
-        self._assume(notes, "fits Schmidt 2018, table A24", "f_c90_k")
+        assume_defaults(notes, self, "f_c90_mean", "k_mean", source="Schmidt 2018, eq. 4-10")
+        assume_defaults(notes, self, "f_c90_k", source="fits Schmidt 2018, table A24")
         with range_messages() as messages:
             if self.tests:
                 tested = {name: [getattr(test, name) or own for test in self.tests] for name, own in sizes.items()}
                 fit = lvl_keys.calibration(forces=[test.force for test in self.tests], **tested, f_c90=self.f_c90_k)
                 found |= {"k_con": fit.value, "calibration": asdict(fit)}
             else:
-                self._assume(notes, "Schmidt 2018, eq. 4-14", "k_con")
+                assume_defaults(notes, self, "k_con", source="Schmidt 2018, eq. 4-14")
             capacities = {
                 "mean_capacity": lvl_keys.mean_capacity(**sizes, f_c90=self.f_c90_mean, k_mean=self.k_mean),
                 "characteristic_capacity": lvl_keys.characteristic_capacity(
@@ -221,8 +222,8 @@ class LvlKey(Detail):
         return material.replace(**missing)
 
     def _assume_the_model(self, notes: Notes) -> None:
-        self._assume(notes, _TABLE, "key_strength", "key_hardening", "bearing_strength")
-        self._assume(notes, "default", "friction", "slip")
+        assume_defaults(notes, self, "key_strength", "key_hardening", "bearing_strength", source=_TABLE)
+        assume_defaults(notes, self, "friction", "slip")
         for name, value, source in (
             ("width", self._width, "a fifth of it in cross layers, as in the tests"),
             ("panel_width", self._panel[0], "default"),
@@ -230,11 +231,6 @@ class LvlKey(Detail):
         ):
             if getattr(self, name) is None:
                 notes.assume(name, value, "mm", source)
-
-    def _assume(self, notes: Notes, source: str, *names: str) -> None:
-        for name in (name for name in names if name not in self.model_fields_set):
-            quantity = quantity_of(type(self), name)
-            notes.assume(name, getattr(self, name), quantity.unit if quantity else "", source)
 
     def _summary(self, results: Record) -> list[str]:
         return summary(self, results)

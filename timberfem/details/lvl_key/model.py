@@ -24,7 +24,6 @@ KEY, PANELS, HEAD, FOOT = "key", "panels", "head", "foot"
 OUTER, CROSS = "bearing_layers", "cross_layers"
 FACES = ("left_lower", "left_upper", "right_lower", "right_upper")
 _MOUTHS = tuple(f"mouth_{face}" for face in FACES)
-_EXPECTED = ("parts touch", "the end of a contact", "plastic strains above")  # the detail says it in its own words
 _GROWTH = 2.0  # from cell to cell, away from the key
 
 
@@ -80,10 +79,6 @@ def key_model(key: "LvlKey", beech: Material, bearing: Material, across: Materia
             "analysis": {"type": "nonlinear", "history": slips, "step": key._step},
         }
     )
-
-
-def own_warnings(results: "Results") -> list[str]:
-    return [warning for warning in results.warnings if not any(words in warning for words in _EXPECTED)]
 
 
 def load_slip(results: "Results") -> tuple[Floats, Floats, Floats]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from timberfem.output.records import Record
-from timberfem.output.text import figure, section, table
+from timberfem.output.text import figure, kilonewtons, section, table
 
 if TYPE_CHECKING:
     from timberfem.details.lvl_key.detail import LvlKey
@@ -73,16 +73,16 @@ def _formula_rows(formulas: Record) -> Iterator[tuple[str, str]]:
 
 
 def _capacity_rows(capacities: Record, prefix: str = "") -> Iterator[tuple[str, str]]:
-    yield f"{prefix}mean capacity", _kn(capacities.mean_capacity)
-    yield f"{prefix}characteristic capacity", _kn(capacities.characteristic_capacity)
+    yield f"{prefix}mean capacity", kilonewtons(capacities.mean_capacity)
+    yield f"{prefix}characteristic capacity", kilonewtons(capacities.characteristic_capacity)
 
 
 def _rows(key: "LvlKey", results: Record) -> Iterator[tuple[str, str]]:
     if results.force_at_12 is not None:
         ratio = results.force_at_12 / results.formulas.mean_capacity
-        yield "force at 12 mm", f"{_kn(results.force_at_12)}, or {ratio:.2f} times the mean capacity"
+        yield "force at 12 mm", f"{kilonewtons(results.force_at_12)}, or {ratio:.2f} times the mean capacity"
     if key.slip != RATED_SLIP:
-        yield f"force at {key.slip:g} mm", _kn(results.force)
+        yield f"force at {key.slip:g} mm", kilonewtons(results.force)
     yield "opening of the joint", figure(results.opening, "mm", 3)
     yield "initial stiffness", figure(results.stiffness / 1e3, "kN/mm", 3)
     yield "mesh", f"{results.mesh_size:g} mm at the key ({results.unknowns} unknowns); the peak depends on it"
@@ -91,8 +91,7 @@ def _rows(key: "LvlKey", results: Record) -> Iterator[tuple[str, str]]:
 def _group_rows(key: "LvlKey", results: Record) -> Iterator[tuple[str, str]]:
     yield from _capacity_rows(results.formulas.group, "summed ")
     if group := results.get("group"):
-        yield f"force at {key.slip:g} mm, with play", f"{_kn(group.force)}, that of {group.effective_keys:.2f} keys"
-
-
-def _kn(force: float) -> str:
-    return figure(force / 1e3, "kN")
+        yield (
+            f"force at {key.slip:g} mm, with play",
+            f"{kilonewtons(group.force)}, that of {group.effective_keys:.2f} keys",
+        )

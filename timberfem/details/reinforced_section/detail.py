@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from timberfem.design import reinforcement
 from timberfem.design.internal.arguments import range_messages
-from timberfem.details.common.base import DetailResults, TimberDetail
+from timberfem.details.common.base import DetailResults, TimberDetail, assume_defaults
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Force, Fraction, Measured, PositiveStress, Size, Stress
 from timberfem.inputs.notes import Notes
@@ -17,12 +17,12 @@ from timberfem.output.text import figure, figures, section, table
 
 _Share = Annotated[Fraction, Field(ge=0, le=1)]
 _DEFAULTS = {
-    "rod_modulus": ("MPa", "default: steel"),
-    "angle": ("degrees", "default"),
-    "rows": ("", "default"),
-    "mean_shear_strength": ("MPa", "default: spruce, Spengler 1982"),
-    "relaxation": ("", "default: short-term loading"),
-    "earlier_share": ("", "default: the rods are set before any load"),
+    "rod_modulus": "default: steel",
+    "angle": "default",
+    "rows": "default",
+    "mean_shear_strength": "default: spruce, Spengler 1982",
+    "relaxation": "default: short-term loading",
+    "earlier_share": "default: the rods are set before any load",
 }
 
 
@@ -102,9 +102,8 @@ class ReinforcedSection(TimberDetail):
         notes = Notes()
         constants = self._constants(notes)
         E0, E90, G = (constants.need(key, "the stiffness of the section") for key in ("E0", "E90", "G"))
-        for name, (unit, source) in _DEFAULTS.items():
-            if name not in self.model_fields_set:
-                notes.assume(name, getattr(self, name), unit, source)
+        for name, source in _DEFAULTS.items():
+            assume_defaults(notes, self, name, source=source)
         notes.assume("Poisson's ratio", 0, "", "Dietsch 2012, eq. 3-5")
         area = math.pi / 4 * self.core_diameter**2
         EA, tau, later = self.rod_modulus * area, self._tau(notes), 1 - self.earlier_share
@@ -174,7 +173,9 @@ class ReinforcedSection(TimberDetail):
             if self.measured_at is None:
                 notes.assume("measured_at", end, "", "default: Dietsch 2012, eq. 3-22; it gives the softer bond")
             bond = float(
-                reinforcement.bond_modulus(K_ax=self.axial_modulus, EA=EA, embedded_length=length, measured_at=end)
+                reinforcement.bond_modulus(
+                    axial_modulus=self.axial_modulus, EA=EA, embedded_length=length, measured_at=end
+                )
             )
         return bond, float(reinforcement.gamma(bond=bond, EA=EA, embedded_length=length))
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from timberfem.design import reinforcement
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.reinforcement.bond_layer import layer_bond, spreading_flexibility
-from timberfem.details.common.base import MATERIAL, DetailResults, Meshed, TimberDetail, mesh_row
+from timberfem.details.common.base import MATERIAL, DetailResults, Meshed, TimberDetail, assume_defaults, mesh_row
 from timberfem.errors import InputError
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Force, Fraction, Length, Measured, PositiveStress, Size
@@ -139,7 +139,7 @@ class RestrainedShrinkage(Meshed, TimberDetail):
             entries |= {"peak_at": panel.peak, "averaging_length": panel.window}
             entries |= {"equivalent_drying": drying} if self.pull else {}
             entries |= self._cracking(timber, entries["sigma_90_peak"] / drying, notes)
-            entries["closed_form"] = self._closed_form(timber)
+            entries["formulas"] = self._formulas(timber)
         notes.warn(*self._doubts(entries, panel))
         return DetailResults(self, entries, notes, solved)
 
@@ -184,14 +184,12 @@ class RestrainedShrinkage(Meshed, TimberDetail):
         if not timber.need("shrinkage_90", _PURPOSE):
             raise InputError(f"{MATERIAL}.shrinkage_90 is 0, so there is no shrinkage to restrain")
         window = self.averaging_length or min(self.width, self._length)
+        assume_defaults(notes, self, "rods", "rows", "angle")
+        assume_defaults(notes, self, "relaxation", source="default: elastic, as in fast drying")
         for name, value, unit, source in (
             ("length", self._length, "mm", "five depths beyond the rods at each end"),
-            ("rods", self.rods, "", "default"),
-            ("rows", self.rows, "", "default"),
-            ("angle", self.angle, "degrees", "default"),
             ("rod_length", self._rod_length, "mm", "the rods cross the whole depth"),
             ("EA", self._EA, "N", "steel, 210000 MPa, of the whole diameter"),
-            ("relaxation", self.relaxation, "", "default: elastic, as in fast drying"),
             ("averaging_length", window, "mm", "the width, below which a plane model resolves nothing"),
         ):
             if name not in self.given():
@@ -218,9 +216,8 @@ class RestrainedShrinkage(Meshed, TimberDetail):
         return panel.with_peak(-1 if (self.moisture_change or 0) > 0 else 1) if self.rods else panel
 
     def _layer_bond(self, timber: Constants, notes: Notes) -> float:
-        for name, unit in (("layer_modulus", "MPa"), ("layer_thickness", "mm")):
-            if name not in self.model_fields_set:
-                notes.assume(name, getattr(self, name), unit, "default: glued in, Dietsch 2012, table 15")
+        source = "default: glued in, Dietsch 2012, table 15"
+        assume_defaults(notes, self, "layer_modulus", "layer_thickness", source=source)
         notes.assume("layer's Poisson's ratio", _LAYER_NU, "", "Dietsch 2012, table 15")
         shear_modulus, hole = self.layer_modulus / (2 + 2 * _LAYER_NU), self.diameter + 2 * self.layer_thickness
         if self.rows * hole >= self.width:
@@ -282,7 +279,7 @@ class RestrainedShrinkage(Meshed, TimberDetail):
         basis = "given" if timber.given("f_t90") else "characteristic"
         return {"cracking_drying": strength / per_point, "strength": strength, "strength_basis": basis}
 
-    def _closed_form(self, timber: Constants) -> dict[str, Any]:
+    def _formulas(self, timber: Constants) -> dict[str, Any]:
         spacing = self.spacing or self.length
         if self.angle != 90 or spacing is None:
             reason = "left out: it is for a row of rods, or a block of a given length, with rods square to the grain"
@@ -357,7 +354,7 @@ class RestrainedShrinkage(Meshed, TimberDetail):
                 ("strength", f"f_t90 = {results.strength:g} MPa, {basis}; no k_mod, gamma_M or volume factor"),
             ]
             lines += section("The drying that cracks the unloaded beam (not a design value)", table(rows))
-        formula, rows = results.closed_form, []
+        formula, rows = results.formulas, []
         if formula.sigma_90 is not None:
             rows = [("sigma_90", figure(formula.sigma_90, "MPa")), ("rod force", figure(formula.rod_force / 1e3, "kN"))]
         return lines + section(

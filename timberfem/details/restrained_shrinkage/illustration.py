@@ -53,8 +53,8 @@ def _stress(detail: RestrainedShrinkage, results: DetailResults, case: str) -> C
     length, levels = results.averaging_length, {}
     label = f"sigma_90_peak, the mean over {length:g} mm"
     curves.append(Curve(x=[x - length / 2, x + length / 2], y=[results.sigma_90_peak] * 2, label=label, style="marked"))
-    if results.closed_form.sigma_90 is not None:
-        levels["closed form, close rods"] = results.closed_form.sigma_90
+    if results.formulas.sigma_90 is not None:
+        levels["closed form, close rods"] = results.formulas.sigma_90
     if results.strength is not None and results.sigma_90_peak > 0:
         levels[f"f_t90, {results.strength_basis}"] = results.strength
     return Chart(
@@ -68,7 +68,7 @@ def _stress(detail: RestrainedShrinkage, results: DetailResults, case: str) -> C
 
 def _forces(detail: RestrainedShrinkage, results: DetailResults, case: str) -> Chart:
     """Of rods from the first to the middle one; the others follow by symmetry."""
-    rods, formula = list(solved_case(results, case).rods.values()), results.closed_form.rod_force
+    rods, formula = list(solved_case(results, case).rods.values()), results.formulas.rod_force
     curves = []
     for index in np.unique(np.linspace(0, (detail.rods - 1) // 2, _MOST_CURVES).round().astype(int)):
         along, label = rods[index].along, f"rod {index + 1} of {detail.rods}"

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.internal.roof_checks import RoofChecks, code_checks
 from timberfem.design.roof_beams import Code
-from timberfem.details.common.base import MATERIAL, DetailResults
+from timberfem.details.common.base import MATERIAL, DetailResults, assume_defaults, assume_no_self_weight
 from timberfem.details.roof_beam.outline import RoofOutline
 from timberfem.details.roof_beam.rods import Family, RoofRods, place_rods
 from timberfem.details.roof_beam.summary import roof_summary
@@ -76,6 +76,7 @@ class RoofBeam(RoofOutline):
 
         notes, geometry = Notes(), self._geometry
         material = self._timber(notes)
+        assume_no_self_weight(notes, "line_load")
         timber = Constants(material, MATERIAL, notes)
         rods = [place_rods(self, Columns.of(geometry), name, given, notes) for name, given in self._rods.items()]
         lacking: list[str] = []
@@ -119,8 +120,7 @@ class RoofBeam(RoofOutline):
         k_mod = None
         if basis == "design":
             k_mod = code_factors.k_mod(service_class=self.service_class, duration=self.duration)
-            for name in sorted({"service_class", "duration"} - self.model_fields_set):
-                notes.assume(name, getattr(self, name), "", "default")
+            assume_defaults(notes, self, "duration", "service_class")
             notes.assume("k_mod", k_mod, "", "EN 1995-1-1, table 3.1")
             if timber.product is not None:
                 gamma_M = code_factors.gamma_M(product=timber.product, annex=_ANNEX[self.code])
@@ -151,9 +151,7 @@ class RoofBeam(RoofOutline):
                 k_cr = code_factors.k_cr(product=timber.product, annex=annex, f_v=f_v, softwood=timber.softwood)
                 source = f"EN 1995-1-1, 6.1.7, annex {annex}"
             notes.assume("k_cr", k_cr, "", source)
-        for name, unit in {"code": "", **({"lamella_thickness": "mm"} if geometry.arched else {})}.items():
-            if name not in self.model_fields_set:
-                notes.assume(name, getattr(self, name), unit, "default")
+        assume_defaults(notes, self, "code", *["lamella_thickness"] * geometry.arched)
         with range_messages() as messages:
             code = code_checks(
                 geometry,

@@ -1,5 +1,6 @@
 """A laterally loaded screw: its load-slip curve with hinges and rope effect, beside the yield model."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -10,7 +11,7 @@ from timberfem.arrays import Floats
 from timberfem.design import screws
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.screws.properties import screw_arguments
-from timberfem.details.common.base import DetailResults, Meshed
+from timberfem.details.common.base import DetailResults, Meshed, assume_defaults, model_warnings
 from timberfem.details.screw import formulas as screw_formulas
 from timberfem.details.screw.joint import Joint, lay_out
 from timberfem.details.screw.members import Member, Rules
@@ -30,7 +31,7 @@ _STEP = 0.5  # mm of slip, at most
 _MOST_ELEMENTS = 5000
 _SPRING_KEYS = ("embedment_stiffness", "embedment_capacity", "withdrawal_stiffness", "withdrawal_capacity")
 # The engine's warnings that do not apply: the error is estimated, the carriers take moments, and screws are short.
-_OF_THE_MODEL = ("too few nodes", "joins points that lie apart", "the mesh measures")
+_OF_THE_MODEL = ("coarse bed", "link at a distance", "small mesh")
 
 _Diameter = Annotated[Length, Field(ge=1, le=100)]
 
@@ -153,7 +154,7 @@ class Screw(Meshed):
         }
         entries |= {"formulas": self._formulas(joint, entries), "curve": curve, "along": along}
         notes.warn(*self._doubts_of_inputs(joint, friction), *self._doubts(joint, entries, along))
-        notes.warn(*(text for text in solved.results.warnings if not any(own in text for own in _OF_THE_MODEL)))
+        notes.warn(*model_warnings(solved.results, *_OF_THE_MODEL))
         return DetailResults(self, entries, notes, solved)
 
     @property
@@ -162,11 +163,7 @@ class Screw(Meshed):
         return Rules(self.diameter, self.core_diameter, self.E, *models, self.large_rotations)
 
     def _joint(self, notes: Notes) -> Joint:
-        for name, unit in (("E", "MPa"), ("slip", "mm")):
-            if name not in self.model_fields_set:
-                notes.assume(name, getattr(self, name), unit, "default")
-        if "large_rotations" not in self.model_fields_set:
-            notes.assume("large_rotations", "true", "", "default")
+        assume_defaults(notes, self, "E", "slip", "large_rotations")
         order: list[Member | None] = list(self.members)
         if self.plate:
             order.insert(self.plate == "central", None)
@@ -179,7 +176,7 @@ class Screw(Meshed):
                 notes.assume("yield_moment", moment, "Nmm", "0.3 f_u d_ef^2.6, of EN 1995-1-1")
         notes.warn(*messages)
         head = (self.head_stiffness, self.head_capacity) if self.head_stiffness and self.head_capacity else None
-        return Joint(parts, self.plate, self.core_diameter, moment, self.E, head)
+        return Joint(parts, self.plate, self.core_diameter, moment, self.E, head, self.tensile_strength or math.inf)
 
     def _friction(self, notes: Notes) -> float:
         if self.friction is not None:
@@ -228,7 +225,7 @@ class Screw(Meshed):
                 f"the screw turns by {turn:.0f} degrees at {self.slip:g} mm. The springs keep their directions, "
                 "which is meant for up to 15 mm and about 35 degrees"
             )
-        if (share := along["N"].max() / screw_formulas.tensile_capacity(joint)) > 0.8:
+        if (share := along["N"].max() / joint.tensile_capacity) > 0.8:
             yield f"the screw's tension is {100 * share:.0f} % of what its core carries: it may break before this slip"
 
     def _summary(self, results: Record) -> list[str]:

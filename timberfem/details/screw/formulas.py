@@ -41,7 +41,11 @@ def formulas(joint: Joint, rules: Rules) -> dict[str, Any]:
                 loads, d = [rules.line_load(model, wood) for wood in woods], rules.bearing_diameter(model)
                 own = _capacity(joint, loads, d, code_factors=True)
                 strengths = [load / d for load in loads]
-                found["models"][model] = {"embedment": strengths, "capacity": own["capacity"], "mode": own["mode"]}
+                found["models"][model] = {
+                    "embedment_strength": strengths,
+                    "capacity": own["capacity"],
+                    "mode": own["mode"],
+                }
     if not capacities or not moduli:
         notes.append("the yield model and Hetényi's beam need uniform members, no gap, and symmetry in double shear")
     if any(own.bedding.curve for own in joint.stretches):
@@ -55,11 +59,7 @@ def anchorage(joint: Joint) -> float:
     holds = [part.withdrawal_force for part in joint.parts]
     holds[0] += head
     planes = [min(sum(holds[:cut]), sum(holds[cut:])) for cut in range(1, len(holds))]
-    return min(*planes, tensile_capacity(joint))
-
-
-def tensile_capacity(joint: Joint) -> float:
-    return joint.yield_stress * math.pi * joint.core_diameter**2 / 4
+    return min(*planes, joint.tensile_capacity)
 
 
 def second_order_shear(joint: Joint, diameter: float, tension: float, slip: float) -> float:
@@ -70,8 +70,8 @@ def second_order_shear(joint: Joint, diameter: float, tension: float, slip: floa
             screws.shear_under_tension(
                 diameter=diameter,
                 yield_moment=joint.yield_moment,
-                first_embedment=first / diameter,
-                second_embedment=second / diameter,
+                first_embedment_strength=first / diameter,
+                second_embedment_strength=second / diameter,
                 tension=tension,
                 slip=slip,
             )
@@ -106,13 +106,13 @@ def _capacity(joint: Joint, loads: Sequence[float], diameter: float, code_factor
     common |= {"code_factors": code_factors, "withdrawal": anchorage(joint)}
     if joint.plate:
         own = screws.steel_to_timber(
-            **common, embedment=loads[0] / diameter, length=members[0].length, plate=joint.plate
+            **common, embedment_strength=loads[0] / diameter, length=members[0].length, plate=joint.plate
         )
     else:
         own = screws.timber_to_timber(
             **common,
-            first_embedment=loads[0] / diameter,
-            second_embedment=loads[1] / diameter,
+            first_embedment_strength=loads[0] / diameter,
+            second_embedment_strength=loads[1] / diameter,
             first_length=members[0].length,
             second_length=members[1].length,
         )
@@ -126,12 +126,14 @@ def _stiffness(joint: Joint, moduli: Sequence[float]) -> float:
     common: dict[str, Any] = {"core_diameter": joint.core_diameter, "E": joint.E, "shear_planes": joint.shear_planes}
     if joint.plate:
         length = members[0].length
-        return float(screws.steel_to_timber_stiffness(**common, foundation=moduli[0], plate=joint.plate, length=length))
+        return float(
+            screws.steel_to_timber_stiffness(**common, embedment_stiffness=moduli[0], plate=joint.plate, length=length)
+        )
     return float(
         screws.timber_to_timber_stiffness(
             **common,
-            first_foundation=moduli[0],
-            second_foundation=moduli[1],
+            first_embedment_stiffness=moduli[0],
+            second_embedment_stiffness=moduli[1],
             first_length=members[0].length,
             second_length=members[1].length,
         )

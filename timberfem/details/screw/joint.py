@@ -58,6 +58,7 @@ class Joint:
     yield_moment: float
     E: float
     head: tuple[float, float] | None  # the stiffness and capacity of its spring
+    tensile_strength: float = math.inf
 
     @property
     def shear_planes(self) -> int:
@@ -88,6 +89,11 @@ class Joint:
     def yield_stress(self) -> float:
         """That at which the core's plastic moment is the yield moment."""
         return 6 * self.yield_moment / self.core_diameter**3
+
+    @property
+    def tensile_capacity(self) -> float:
+        """Of the core. A yield moment from a tensile strength counts the thread too, so its stress may be higher."""
+        return min(self.yield_stress, self.tensile_strength) * math.pi * self.core_diameter**2 / 4
 
     @property
     def elastic_length(self) -> float:

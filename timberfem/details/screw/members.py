@@ -1,13 +1,14 @@
 """The members that a screw passes through, as a user gives them, and the springs that follow from that."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from timberfem.design import screws
 from timberfem.design.screws.properties import screw_arguments
+from timberfem.details.common.layered import crosswise
 from timberfem.errors import InputError
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Input, Length, Measured, Number, Size
@@ -77,19 +78,11 @@ class Layer(Wood):
         return self
 
 
-def _crosswise(value: Any) -> Any:
-    if isinstance(value, str):
-        value = value.split("/")
-    if not isinstance(value, list | tuple) or any(isinstance(item, dict | Input | list | tuple) for item in value):
-        return value
-    return [{"length": length, "load_to_grain": 90 * (index % 2)} for index, length in enumerate(value)]
-
-
 class Member(Wood):
     """One piece of timber."""
 
     length: Size | None = Field(None, description="Of the screw in it.")
-    layers: Annotated[tuple[Layer, ...], BeforeValidator(_crosswise), Field(min_length=1)] | None = Field(
+    layers: Annotated[tuple[Layer, ...], crosswise("length", "load_to_grain"), Field(min_length=1)] | None = Field(
         None, description="In place of length, from the head on. 30/20/30 is short for a load_to_grain of 0, 90, 0."
     )
 
@@ -99,6 +92,12 @@ class Member(Wood):
             raise ValueError("give either length or layers")
         if self.layers and all(layer.gap for layer in self.layers):
             raise ValueError("all its layers are gaps, so it does not hold the screw")
+        angles = {layer.load_to_grain for layer in self.layers or () if not layer.gap}
+        if self.load_to_grain is not None and angles and None not in angles:
+            raise ValueError(
+                "load_to_grain would be lost, since each layer has its own (30/20/30 stands for 0, 90, 0); "
+                "give the layers as tables of length and load_to_grain"
+            )
         return self
 
     def _filled(self, name: str) -> list[tuple[str, Layer]]:
@@ -211,9 +210,9 @@ class Rules:
     def _foundation(self, timber: Timber) -> tuple[float, str]:
         if self.foundation_model == "slip_modulus":
             K_ser = screws.slip_modulus(diameter=self.diameter, mean_density=timber.mean_density)
-            k = screws.timber_to_timber_foundation(stiffness=K_ser, core_diameter=self.core_diameter, E=self.E)
+            k = screws.timber_to_timber_embedment_stiffness(stiffness=K_ser, core_diameter=self.core_diameter, E=self.E)
             return float(k), "gives two long members of this wood the K_ser of EN 1995-1-1"
-        k = screws.foundation_modulus(
+        k = screws.embedment_stiffness(
             diameter=self.diameter,
             density=timber.characteristic_density,
             axis_to_grain=timber.axis_to_grain,
@@ -244,7 +243,7 @@ class Rules:
                 notes.assume(f"{name}.withdrawal_capacity", 0.0, "N/mm", "neither it nor a density is given")
             return 0.0, 0.0
         if stiffness is None:
-            stiffness = float(screws.withdrawal_modulus(diameter=self.diameter))
+            stiffness = float(screws.withdrawal_stiffness(diameter=self.diameter))
             notes.assume(f"{name}.withdrawal_stiffness", stiffness, "N/mm²", "25 d, as in many ETAs")
         return stiffness, capacity
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from timberfem.details.common.base import mesh_row
 from timberfem.output.records import Record
-from timberfem.output.text import bullets, figure, figures, section, table
+from timberfem.output.text import bullets, figure, figures, kilonewtons, section, table
 
 if TYPE_CHECKING:
     from timberfem.details.screw.detail import Screw
@@ -27,17 +27,16 @@ def summary(screw: "Screw", results: Record) -> list[str]:
     return lines + section(title, table(_formula_rows(results.formulas)) + bullets(results.formulas.notes))
 
 
-def _kN(force: float) -> str:
-    return figure(round(force, 1) / 1e3, "kN")
-
-
 def _rows(screw: "Screw", results: Record) -> Iterator[tuple[str, str]]:
-    yield f"force at {screw.slip:g} mm", _kN(results.force)
+    yield f"force at {screw.slip:g} mm", kilonewtons(results.force)
     if screw.large_rotations:
         rope = results.rope_effect
-        yield "  without the rope effect", _kN(rope.force_without)
-        yield "  from the screw's slope", _kN(rope.slope)
-        yield "  from friction", f"{_kN(rope.friction)}, under an axial force of {_kN(results.axial_force)}"
+        yield "  without the rope effect", kilonewtons(rope.force_without)
+        yield "  from the screw's slope", kilonewtons(rope.slope)
+        yield (
+            "  from friction",
+            f"{kilonewtons(rope.friction)}, under an axial force of {kilonewtons(results.axial_force)}",
+        )
     yield "stiffness", figure(results.stiffness / 1e3, "kN/mm")
     yield "hinges", "; ".join(f"x = {own.x:.1f} mm ({own.part})" for own in results.hinges) or "none"
     yield "matching mode", results.mode or "none"
@@ -47,13 +46,19 @@ def _rows(screw: "Screw", results: Record) -> Iterator[tuple[str, str]]:
 def _formula_rows(formulas: Record) -> Iterator[tuple[str, str]]:
     if pure := formulas.get("johansen"):
         code = formulas.eurocode
-        yield "pure Johansen", f"{_kN(pure.capacity)} in mode {pure.mode}: {pure.description}"
+        yield "pure Johansen", f"{kilonewtons(pure.capacity)} in mode {pure.mode}: {pure.description}"
         yield f"  modes {', '.join(pure.modes)}", figures((force / 1e3 for force in pure.modes.values()), "kN")
-        yield "with the code's factors", f"{_kN(code.capacity)} in mode {code.mode}, for F_ax = {_kN(code.withdrawal)}"
+        yield (
+            "with the code's factors",
+            f"{kilonewtons(code.capacity)} in mode {code.mode}, for F_ax = {kilonewtons(code.withdrawal)}",
+        )
     for model, own in formulas.get("models", {}).items():
-        yield f"  by {model}", f"{_kN(own.capacity)} in mode {own.mode}, for f_h = {figures(own.embedment, 'MPa')}"
+        yield (
+            f"  by {model}",
+            f"{kilonewtons(own.capacity)} in mode {own.mode}, for f_h = {figures(own.embedment_strength, 'MPa')}",
+        )
     if "second_order_shear" in formulas:
-        yield "shear to second order", _kN(formulas.second_order_shear)
+        yield "shear to second order", kilonewtons(formulas.second_order_shear)
     for key, label in (("stiffness", "stiffness by Hetényi"), ("slip_modulus", "K_ser")):
         if key in formulas:
             yield label, figure(formulas[key] / 1e3, "kN/mm")

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -34,16 +33,10 @@ def _from_results(value: Any) -> Any:
             raise ValueError(f"cannot read {path}: {error.strerror}{hint}") from None
         except ValueError:
             raise ValueError(f"{path} is not the results.json of a detail") from None
-    if not isinstance(value, Mapping):
-        return backbone_points(value)
     try:
-        curve = value.get("curve", value)
-        slips, forces = np.array([curve["slip"], curve["force"]], dtype=float)
-        along = slips * np.sign(slips[np.abs(slips).argmax()])
-    except (KeyError, IndexError, TypeError, ValueError):
+        return backbone_points(value)
+    except (TypeError, ValueError):
         raise ValueError("these results have no curve with lists of slip and force") from None
-    farther = along > np.maximum.accumulate(np.append(0, along))[:-1] + 1e-9 * along.max()  # of cycles, their envelope
-    return backbone_points({"slip": along[farther].tolist(), "force": forces[farther].tolist()})
 
 
 def _rises(pairs: Pairs) -> Pairs:

@@ -196,14 +196,14 @@ class ShearWall(Meshed, LayeredDetail):
             self, assembly.model, notes
         )
         entries = self._measured(assembly, solved.results)
-        entries["largest_slip"] = assembly.largest_slip(solved.results)
+        entries["slip_max"] = assembly.slip_max(solved.results)
         history = solved.results.cases.main.history
         entries["energy"] = {key: history[key][-1] for key in ("work", "stored", "dissipated")}
         with range_messages() as messages:
             entries |= self._formulas(assembly, entries["at_largest_drift"], notes)
         if self._is_cyclic:
             test = cycles.evaluate(slip=entries["curve"]["slip"], force=entries["curve"]["force"], noise=0)
-            entries |= {"cycles": test.levels, "envelope": dict(zip(("slip", "force"), test.envelope(), strict=True))}
+            entries |= {"levels": test.levels, "envelope": dict(zip(("slip", "force"), test.envelope(), strict=True))}
         notes.warn(*solved.results.warnings, *messages, *doubts(self, assembly.wall, Record(entries)))
         return DetailResults(self, entries, notes, solved)
 
@@ -256,7 +256,7 @@ class ShearWall(Meshed, LayeredDetail):
         limit_state = self.limit_state or ("earthquake" if self._is_cyclic else "ultimate")
         if self.limit_state is None:
             notes.assume("limit_state", limit_state, "", "default")
-        drift = walls.drift_limit(height=self.height, state=limit_state)
+        drift = walls.drift_limit(height=self.height, limit_state=limit_state)
         limit: dict[str, Any] = {"state": limit_state, "drift": drift}
         if (connector := self._connector) is None:
             panel = walls.rocking_panel(

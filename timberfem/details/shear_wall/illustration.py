@@ -24,13 +24,13 @@ SOURCES = (SCHMIDT,)
 def pictures(detail: ShearWall, results: DetailResults, of_model: Pictures) -> Pictures:
     """The curve or loops, the connectors' backbone or the damping, and the deformed wall."""
     charts = {"curve": _curve(detail, results)}
-    charts |= damping(results.get("cycles", ()), "drift", "not checked against wall tests")
+    charts |= damping(results.get("levels", ()), "drift", "not checked against wall tests")
     if (connector := detail._connector) is not None:
         slips, forces = zip((0.0, 0.0), *connector.envelope, strict=True)
-        if results.largest_slip > slips[-1]:
-            slips, forces = (*slips, results.largest_slip), (*forces, forces[-1])
+        if results.slip_max > slips[-1]:
+            slips, forces = (*slips, results.slip_max), (*forces, forces[-1])
         curves = [Curve(x=slips, y=[force / 1e3 for force in forces], label="backbone")]
-        reached = [results.largest_slip] * 2
+        reached = [results.slip_max] * 2
         curves.append(Curve(x=reached, y=[0, connector.capacity / 1e3], label="largest slip reached", style="dashed"))
         limit = results.limit
         label = f"rigid panels at the {limit.state} drift limit"

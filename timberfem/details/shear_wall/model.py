@@ -125,7 +125,7 @@ class Assembly:
             "drift_parts": parts | {"bending": drift - sum(parts.values())},
         }
 
-    def largest_slip(self, results: Results) -> float:
+    def slip_max(self, results: Results) -> float:
         """Anywhere in a joint, at any turning point."""
         case = results.cases[MAIN]
         turns = [*np.flatnonzero(np.diff(case.history.part)).tolist(), case.steps]

@@ -9,7 +9,7 @@ from timberfem.design import cycles, walls
 from timberfem.details.common.base import mesh_row
 from timberfem.details.common.layered import Wall
 from timberfem.output.records import Record
-from timberfem.output.text import figure, figures, section, table
+from timberfem.output.text import figure, figures, kilonewtons, per_cent, section, table
 
 if TYPE_CHECKING:
     from timberfem.details.shear_wall.detail import ShearWall
@@ -49,17 +49,17 @@ def _joint_doubts(wall: "ShearWall", panel: Wall, results: Record) -> Iterator[s
         yield (
             f"the {limit.state} drift limit of {limit.drift:g} mm lets the joints of rigid panels slip by "
             f"{limit.slip:.3g} mm, but a connector needs {connector.slip_at_capacity:.3g} mm for its capacity of "
-            f"{_kilo(connector.capacity)}. Count on no more than {_kilo(limit.connector_force)}"
+            f"{kilonewtons(connector.capacity)}. Count on no more than {kilonewtons(limit.connector_force)}"
         )
-    if results.largest_slip > (end := connector.backbone[-1][0]):
+    if results.slip_max > (end := connector.backbone[-1][0]):
         yield (
             f"connectors shear off the CLT at {end:.2g} mm of slip, and here they do: the wall fails without warning"
             if connector.brittle
-            else f"the joints slip by up to {results.largest_slip:.3g} mm, but the connector's curve ends at "
+            else f"the joints slip by up to {results.slip_max:.3g} mm, but the connector's curve ends at "
             f"{end:.3g} mm. Its force is taken as level from there, and it never breaks"
         )
     on_plateau = np.sum(np.abs(results.at_largest_drift.joint_slips) > end)
-    if wall.panels > 2 and (results.largest_slip > connector.softens_from or on_plateau > 1):
+    if wall.panels > 2 and (results.slip_max > connector.softens_from or on_plateau > 1):
         yield (
             "the connectors' force no longer rises with their slip. Small differences then decide which joint takes "
             "the slip, so the error estimate does not hold for the joint slips"
@@ -89,9 +89,9 @@ def _joint_doubts(wall: "ShearWall", panel: Wall, results: Record) -> Iterator[s
             "connectors lose no strength by repetition, where tested steel plates lost up to 5.4 % in three cycles"
             + (f". {wall.joint_type} was never tested in cycles" if wall.joint_type else "")
         )
-    for level in results.get("cycles", ()):
+    for level in results.get("levels", ()):
         if (level.strength_loss or 0) > cycles.LOSS_LIMIT:
-            yield f"the strength loss at {level.amplitude:g} mm is {_per_cent(level.strength_loss)}, above 20 %"
+            yield f"the strength loss at {level.amplitude:g} mm is {per_cent(level.strength_loss)}, above 20 %"
 
 
 def summary(wall: "ShearWall", results: Record) -> list[str]:
@@ -101,7 +101,7 @@ def summary(wall: "ShearWall", results: Record) -> list[str]:
         + joints * (wall.panels > 1)
     ]
     state = results.at_largest_drift
-    rows = [("force", _kilo(state.force)), ("hold-down force", _kilo(state.hold_down_force))]
+    rows = [("force", kilonewtons(state.force)), ("hold-down force", kilonewtons(state.hold_down_force))]
     if wall.panels > 1:
         rows.append(("mean joint slips, from the left", figures(state.joint_slips, "mm")))
         rows.append(("joint forces", figures((force / 1e3 for force in state.joint_forces), "kN")))
@@ -115,7 +115,7 @@ def summary(wall: "ShearWall", results: Record) -> list[str]:
         rigid = [
             (
                 words,
-                _kilo(results.rigid_panels[key].force),
+                kilonewtons(results.rigid_panels[key].force),
                 f"joint slip {figure(results.rigid_panels[key].slip, 'mm')}",
             )
             for key, words in (("pins", "each on a pin"), ("ends", "held at the wall's ends"))
@@ -123,15 +123,18 @@ def summary(wall: "ShearWall", results: Record) -> list[str]:
         lines += section("Rigid panels on a rigid base, without vertical load", table(rigid))
     else:
         panel = results.rocking_panel
-        rigid = [("force", _kilo(panel.force), ""), ("hold-down force", _kilo(panel.hold_down_force), "")]
+        rigid = [("force", kilonewtons(panel.force), ""), ("hold-down force", kilonewtons(panel.hold_down_force), "")]
         lines += section("A rigid panel that only rocks, with an elastic hold-down at its heel", table(rigid))
-    rows = [("peak force", _kilo(results.peak_force)), ("peak hold-down force", _kilo(results.peak_hold_down_force))]
-    rows += [("largest slip", figure(results.largest_slip, "mm"))] * (wall.panels > 1)
+    rows = [
+        ("peak force", kilonewtons(results.peak_force)),
+        ("peak hold-down force", kilonewtons(results.peak_hold_down_force)),
+    ]
+    rows += [("largest slip", figure(results.slip_max, "mm"))] * (wall.panels > 1)
     if wall._is_cyclic:
-        rows.append((f"force at the end, at {results.drift:g} mm", _kilo(results.force)))
+        rows.append((f"force at the end, at {results.drift:g} mm", kilonewtons(results.force)))
         rows.append(("work, stored, dissipated", figures((value / 1e6 for value in results.energy.values()), "kJ")))
     lines += section("Over the whole history", table([*rows, mesh_row(results)]))
-    if results.get("cycles"):
+    if results.get("levels"):
         levels: list[tuple[str, ...]] = [
             ("amplitude", "cycles", "first force", "strength loss", "damping, first", "last")
         ]
@@ -139,18 +142,10 @@ def summary(wall: "ShearWall", results: Record) -> list[str]:
             (
                 f"{level.amplitude:.4g} mm",
                 str(len(level.forces)),
-                _kilo(level.forces[0]),
-                *map(_per_cent, (level.strength_loss, level.dampings[0], level.dampings[-1])),
+                kilonewtons(level.forces[0]),
+                *map(per_cent, (level.strength_loss, level.dampings[0], level.dampings[-1])),
             )
-            for level in results.cycles
+            for level in results.levels
         ]
         lines += section("Cycles, after EN 12512", table(levels))
     return lines
-
-
-def _kilo(force: float) -> str:
-    return figure(round(force, 3) / 1e3, "kN")
-
-
-def _per_cent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:z.1f} %"

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from timberfem.design import roof_beams, split_beams
 from timberfem.design.internal.arguments import range_messages
 from timberfem.design.internal.split_model import SplitSolution, size_rods, solve_split
-from timberfem.details.common.base import DetailResults, mesh_row
+from timberfem.details.common.base import DetailResults, assume_defaults, assume_no_self_weight, mesh_row
 from timberfem.details.roof_beam.outline import RoofOutline
 from timberfem.details.split_beam.rods import CrackRods
 from timberfem.inputs import units
@@ -98,19 +98,12 @@ class SplitBeam(RoofOutline):
 
         notes = Notes()
         timber, overload = self._constants(notes), self._overload()
-        for name, value, unit, source in (
-            ("split", self.split, "", "default: mid-depth"),
-            ("zone", self._zone, "mm", "default: rods over the whole span"),
-            (
-                "stiffness_ratio",
-                self.stiffness_ratio,
-                "",
-                "for the dynamic overload only; mean of Dietsch 2012, ch. 4.9",
-            ),
-            ("ductility", self.ductility, "", "for the dynamic overload only; Dietsch 2012, ch. 4.9"),
-        ):
-            if name not in self.given():
-                notes.assume(name, value, unit, source)
+        assume_defaults(notes, self, "split", source="default: mid-depth")
+        if self.zone is None:
+            notes.assume("zone", self._zone, "mm", "default: rods over the whole span")
+        source = "for the dynamic overload only; Dietsch 2012, ch. 4.9"
+        assume_defaults(notes, self, "stiffness_ratio", "ductility", source=source)
+        assume_no_self_weight(notes, "line_load")
         stiffness = math.inf if self.joint_stiffness == "rigid" else self.joint_stiffness or 0.0
         body = SplitBody(
             beam=self,

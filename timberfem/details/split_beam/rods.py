@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from timberfem.design import reinforcement, split_beams
+from timberfem.details.common.base import assume_defaults
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Force, Input, Measured, Size
 from timberfem.inputs.notes import Notes
@@ -13,10 +14,10 @@ from timberfem.materials.constants import Constants
 
 _Modulus = Annotated[float, Measured(units.STIFFNESS)]
 _DEFAULTS = {
-    "angle": ("degrees", "default"),
-    "rows": ("", "default"),
-    "rule": ("", "default: the softer rule"),
-    "overload": ("", "default: rods that stay elastic catch the beam as it cracks"),
+    "angle": "default",
+    "rows": "default",
+    "rule": "default: the softer rule",
+    "overload": "default: rods that stay elastic catch the beam as it cracks",
 }
 
 
@@ -53,16 +54,17 @@ class CrackRods(Input):
 
     def _modulus(self, timber: Constants, notes: Notes) -> float:
         """One rod's force along the crack over the slip."""
-        for name, (unit, source) in _DEFAULTS.items():
-            if name not in self.model_fields_set:
-                notes.assume(f"rods.{name}", getattr(self, name), unit, source)
+        for name, source in _DEFAULTS.items():
+            assume_defaults(notes, self, name, source=source, prefix="rods.")
         lateral = self.lateral_modulus
         if lateral is None:
             density = timber.need("rho_k", "the rods' K_ser, unless rods.lateral_modulus is given")
             lateral = float(reinforcement.lateral_modulus(diameter=self.diameter, density=density))
             notes.assume("rods.lateral_modulus", lateral, "N/mm", "Dietsch 2012, eq. 4-9")
         return float(
-            reinforcement.joint_modulus(K_ax=self.axial_modulus, K_ser=lateral, angle=self.angle, rule=self.rule)
+            reinforcement.joint_modulus(
+                axial_modulus=self.axial_modulus, lateral_modulus=lateral, angle=self.angle, rule=self.rule
+            )
         )
 
     def _record(

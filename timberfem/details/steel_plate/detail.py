@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from timberfem.arrays import Floats
 from timberfem.design import cycles, steel_plates
 from timberfem.design.internal.arguments import range_messages
-from timberfem.details.common.base import DetailResults, Meshed
+from timberfem.details.common.base import DetailResults, Meshed, assume_defaults, model_warnings
 from timberfem.details.steel_plate.summary import misses, summary
 from timberfem.errors import InputError
 from timberfem.inputs import units
@@ -23,7 +24,6 @@ from timberfem.inputs.definition import (
     PositiveStress,
     Size,
     listed,
-    quantity_of,
 )
 from timberfem.inputs.notes import Notes
 from timberfem.materials.plasticity_input import Plasticity
@@ -50,7 +50,7 @@ class Steel(Input):
     )
     tensile_strength: PositiveStress | None = Field(None, description="For the formulas; by default from the curve.")
     scatter: _Scatter = Field(0.132, description="The coefficient of variation of the tensile strength.")
-    ductility: Annotated[Number, Field(gt=0, le=3)] = Field(0.797, description="The true strain at fracture.")
+    fracture_strain: Annotated[Number, Field(gt=0, le=3)] = Field(0.797, description="The true strain at fracture.")
     fatigue_exponent: Annotated[Number, Field(ge=-1, le=-0.3)] = Field(-0.6, description="Of Manson and Coffin's law.")
 
     @model_validator(mode="after")
@@ -161,13 +161,13 @@ class SteelPlate(Meshed):
             "peak_force": np.abs(force).max(),
             "axial_force": pull[-1],
             "peak_with_joint_friction": (np.abs(force) + self.joint_friction * pull).max(),
-            "plastic_strain": case.members[models.PLATE].plastic_strain_max,
+            "plastic_strain_max": case.members[models.PLATE].plastic_strain_max,
             "energy": {name: 2 * case.history[name][-1] for name in ("work", "stored", "dissipated")},  # both halves
         }
-        entries |= self._cycles(case, slip, force, entries["plastic_strain"], models.PLATE)
+        entries |= self._cycles(case, slip, force, entries["plastic_strain_max"], models.PLATE)
         entries |= {"formulas": formulas, "curve": {"slip": slip, "force": force}}
         notes.warn(*self._doubts(entries), *misses(self, entries))
-        notes.warn(*(warning for warning in solved.results.warnings if "too few nodes" not in warning))
+        notes.warn(*model_warnings(solved.results, "coarse bed"))
         return DetailResults(self, entries, notes, solved)
 
     @property
@@ -188,19 +188,13 @@ class SteelPlate(Meshed):
         return min(_OPENING, self.gap) if self.opening is None else self.opening
 
     def _assume(self, notes: Notes) -> None:
-        for prefix, inputs, names, source in (
-            ("", self, ("bearing_strength", "bearing_scatter"), _THESIS),
-            ("", self, ("foundation_modulus",), "fitted to Schmidt 2018, table 5-3"),
-            ("", self, ("clearance", "friction"), "default"),
-            ("steel.", self.steel, ("E", "scatter", "ductility", "fatigue_exponent"), _THESIS),
-        ):
-            for name in (name for name in names if name not in inputs.model_fields_set):
-                quantity = quantity_of(type(inputs), name)
-                notes.assume(prefix + name, getattr(inputs, name), quantity.unit if quantity else "", source)
+        assume_defaults(notes, self, "bearing_strength", "bearing_scatter", source=_THESIS)
+        assume_defaults(notes, self, "foundation_modulus", source="fitted to Schmidt 2018, table 5-3")
+        assume_defaults(notes, self, "clearance", "friction", "large_rotations")
+        steel = ("E", "scatter", "fracture_strain", "fatigue_exponent")
+        assume_defaults(notes, self.steel, *steel, source=_THESIS, prefix="steel.")
         if "hardening" not in self.steel.model_fields_set:
             notes.assume("steel.hardening", "S235 as measured, 321 to 530", "MPa", _THESIS)
-        if "large_rotations" not in self.model_fields_set:
-            notes.assume("large_rotations", "true", "", "default")
         if self._has_rope_effect and self.opening is None:
             notes.assume("opening", self._opening, "mm", "as in the tests, and at most the gap")
 
@@ -237,9 +231,9 @@ class SteelPlate(Meshed):
                 found["rope_effect"] = {"gain": gain} | asdict(steel_plates.rope_effect(gain=gain, **rope, **timber))
         return found | {"notes": messages}
 
-    def _cycles(self, case: Any, slip: Any, force: Any, plastic_strain: float, member: str) -> dict[str, Any]:
+    def _cycles(self, case: Any, slip: Floats, force: Floats, plastic_strain: float, member: str) -> dict[str, Any]:
         """Damping and strength loss if the slip turns; and low-cycle fatigue, if the plastic strain has a value."""
-        law = {"ductility": self.steel.ductility, "exponent": self.steel.fatigue_exponent}
+        law = {"fracture_strain": self.steel.fracture_strain, "exponent": self.steel.fatigue_exponent}
         tires = 0 < plastic_strain <= self.steel.hardening[-1][0]
         life = steel_plates.fatigue_cycles(plastic_strain=plastic_strain, **law) if tires else None
         entries: dict[str, Any] = {"cycles_to_fracture": life}
@@ -248,7 +242,8 @@ class SteelPlate(Meshed):
             record = cycles.evaluate(slip=slip, force=force * bearing, noise=0, amplitude_tolerance=1e-6)
             entries |= {"levels": record.levels, "half_cycles": record.half_cycles, "fatigue_damage": None}
             if tires:
-                strains = [case.step(half.index).members[member].plastic_strain_max for half in record.half_cycles]
+                steps = [_first_reached(slip, half.index) for half in record.half_cycles]
+                strains = [case.step(step).members[member].plastic_strain_max for step in steps]
                 yielded = [strain for strain in strains if strain > 0] or [plastic_strain]
                 entries["fatigue_damage"] = steel_plates.fatigue_damage(plastic_strain=yielded, cycles=0.5, **law)
         return entries
@@ -260,7 +255,7 @@ class SteelPlate(Meshed):
             yield f"two hinges need an embedment of {least:.3g} mm; with less the plate turns, and crushes the timber"
         elif self.embedment < (rule := formulas["embedment_study"]["rule"]):
             yield f"with weak timber and strong steel, two hinges need an embedment of {rule:.3g} mm"
-        if results["plastic_strain"] > (end := self.steel.hardening[-1][0]):
+        if results["plastic_strain_max"] > (end := self.steel.hardening[-1][0]):
             yield (
                 f"the steel is strained beyond the end of its curve at {100 * end:.3g} %. There the strain gathers in "
                 "one element and depends on the mesh, so no fatigue life is given"
@@ -274,3 +269,12 @@ class SteelPlate(Meshed):
 
     def _summary(self, results: Record) -> list[str]:
         return summary(self, results)
+
+
+def _first_reached(slip: Floats, turn: int) -> int:
+    """The step whose plastic strain belongs to a turning point's amplitude.
+
+    A step knows the largest strain so far. After a larger amplitude, that of the way up to it is the one that counts.
+    """
+    reached, amplitude = np.maximum.accumulate(np.abs(slip)), abs(slip[turn])
+    return turn if reached[turn] <= amplitude * (1 + 1e-9) else int(np.searchsorted(reached, amplitude * (1 - 1e-9)))

@@ -35,7 +35,7 @@ def pictures(detail: SteelPlate, results: DetailResults, of_model: Pictures) -> 
     )
     charts = {"curve": curve} | damping(results.get("levels", ()), "slip", "higher than in tests; not for design")
     note = f"Half of the plate at the last slip, {results.curve.slip[-1]:g} mm, with the slit's mouth at x = 0"
-    fields = ("M", "plastic_strain") if results.plastic_strain > 0 else ("M",)
+    fields = ("M", "plastic_strain") if results.plastic_strain_max > 0 else ("M",)
     views = {field: View(field=field, case="main", note=note) for field in fields}
     sketches = {"sketch": _sketch(detail, results.peak_force)}
     return of_model.model_copy(update={"charts": charts, "views": views, "sketches": sketches, "first": "curve"})

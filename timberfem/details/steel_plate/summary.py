@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from timberfem.details.common.base import mesh_row
 from timberfem.output.records import Record
-from timberfem.output.text import bullets, figure, figures, section, table
+from timberfem.output.text import bullets, figure, figures, kilonewtons, per_cent, section, table
 
 if TYPE_CHECKING:
     from timberfem.details.steel_plate.detail import SteelPlate
@@ -50,19 +50,19 @@ def summary(plate: "SteelPlate", results: Record) -> list[str]:
         (
             f"{level.amplitude:.4g}",
             ", ".join(figure(force / 1e3, digits=3) for force in level.forces),
-            ", ".join(map(_per_cent, level.dampings)),
-            _per_cent(level.strength_loss),
+            ", ".join(map(per_cent, level.dampings)),
+            per_cent(level.strength_loss),
         )
         for level in results.get("levels", ())
     ]
-    head = [("amplitude mm", "peak force kN", "damping %", "strength loss %")] if rows else []
+    head = [("amplitude mm", "peak force kN", "damping", "strength loss")] if rows else []
     lines += section("Cycles (EN 12512 as the thesis applies it; not checked against the standard)", table(head + rows))
     formulas = results.formulas
     return lines + section("Schmidt's formulas", table(_formula_rows(formulas)) + bullets(formulas.notes))
 
 
 def _rows(plate: "SteelPlate", results: Record) -> Iterator[tuple[str, str]]:
-    yield f"force at {results.curve.slip[-1]:.4g} mm", figure(round(results.force, 1) / 1e3, "kN")
+    yield f"force at {results.curve.slip[-1]:.4g} mm", kilonewtons(results.force)
     if results.peak_force > abs(results.force):
         yield "largest force", figure(results.peak_force / 1e3, "kN")
     yield "stiffness", figure(results.stiffness / 1e3, "kN/mm") + ", without the play" * bool(plate.clearance)
@@ -70,7 +70,7 @@ def _rows(plate: "SteelPlate", results: Record) -> Iterator[tuple[str, str]]:
         yield "pull across the joint", figure(results.axial_force / 1e3, "kN")
         if plate.joint_friction:
             yield "largest with joint friction", figure(results.peak_with_joint_friction / 1e3, "kN")
-    yield "largest plastic strain", figure(100 * results.plastic_strain, "%", 3)
+    yield "largest plastic strain", figure(100 * results.plastic_strain_max, "%", 3)
     if results.cycles_to_fracture is not None:
         yield "cycles to fracture", f"{figure(results.cycles_to_fracture, digits=2)} at that strain"
     if results.get("fatigue_damage") is not None:
@@ -94,7 +94,3 @@ def _formula_rows(formulas: Record) -> Iterator[tuple[str, str]]:
     yield "  to add for cycling", f"{2 * crushed:.0f} to {4 * crushed:.0f} mm"
     if rope := formulas.get("rope_effect"):
         yield "with the rope effect", f"{figure(rope.total / 1e3, 'kN')}, for a gain of {100 * rope.gain:.1f} %"
-
-
-def _per_cent(value: float | None) -> str:
-    return "-" if value is None else f"{round(100 * value, 1) + 0.0:.1f}"

@@ -31,7 +31,7 @@ _Mass = Annotated[float, Measured(units.MASS), Field(gt=0)]
 _Density = Annotated[float, Measured(units.DENSITY), Field(ge=100, le=1500)]
 _EACH = ("thickness", "diameter", "estimated_load", "density", "moisture", "wet_mass", "dry_mass", "volume")
 _OF_FILES = ("sheet", "decimal", "slip_column", "force_column", "specimen_column", "specimens")
-_FORCES = ("max_force", "peak_force", "yield_force", "offset_yield_force")
+_FORCES = ("force_max", "peak_force", "yield_force", "offset_yield_force")
 _CHARACTERISTIC = ("embedment_strength", "corrected_strength", *_FORCES, "density_12", "value")
 _FLAGGED = (*_CHARACTERISTIC, "slip_modulus", "ductility")
 
@@ -59,7 +59,7 @@ class TestRecord(Detail):
         None, description="F_est of a preload cycle; by default 2.5 times the force at which the cycle turns."
     )
     end_slip: Size | None = Field(
-        None, description="max_force counts up to here: 5 mm beyond the initial slip in embedment, 15 mm in a joint."
+        None, description="force_max counts up to here: 5 mm beyond the initial slip in embedment, 15 mm in a joint."
     )
     cyclic: bool | None = Field(None, description="Whether it is a cyclic test; by default the record shows it.")
     smooth: bool = Field(True, description="false leaves the noise in a record.")

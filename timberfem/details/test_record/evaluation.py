@@ -13,6 +13,8 @@ from timberfem.details.test_record.reading import LEAST_PEAK, Specimen
 from timberfem.errors import InputError
 from timberfem.inputs.notes import Notes
 
+_HIGHEST_PRELOAD = 0.6  # of the peak force; a preload cycle should turn at 0.4
+
 
 @dataclass(frozen=True)
 class Procedure:
@@ -42,8 +44,8 @@ def evaluate(specimen: Specimen, procedure: Procedure, notes: Notes) -> dict[str
     if not cyclic and (loaded.slip is not curve.slip or loaded.force is not curve.force):
         notes.assume("sign", "reversed", "", "the record runs in the negative direction")
     if procedure.thickness and procedure.diameter:
-        entries["embedment_strength"] = entries["max_force"] / (procedure.thickness * procedure.diameter)  # eq. 3.32
-        entries["foundation_modulus"] = entries["slip_modulus"] / procedure.thickness  # eq. 2.21
+        entries["embedment_strength"] = entries["force_max"] / (procedure.thickness * procedure.diameter)  # eq. 3.32
+        entries["embedment_stiffness"] = entries["slip_modulus"] / procedure.thickness  # eq. 2.21
         if not 2 < entries["embedment_strength"] < 150:
             notes.warn("the embedment strength is far from any timber's; check the units of force and sizes")
     return {"cyclic": cyclic, "samples": len(curve.slip), "force_noise": curve.noise} | entries
@@ -96,6 +98,12 @@ def _monotonic(curve: Curve, unloadings: list[Unloading], procedure: Procedure, 
     curve = curve.part(0, max(last, int(np.argmax(curve.force))) + 1)  # taking the load off is no failure
     embedment = procedure.thickness is not None
     cycle = next((cycle for cycle in unloadings if cycle.bottom < np.argmax(curve.force)), None)
+    if cycle and not procedure.estimated_load and curve.force[cycle.top] > _HIGHEST_PRELOAD * curve.force.max():
+        notes.warn(
+            f"the force falls from {curve.force[cycle.top]:.5g} N and comes back. That is too high for a preload "
+            "cycle, so it is not taken for one; give estimated_load if it is one"
+        )
+        cycle = None
     reference = None
     if cycle is not None:
         reference, line = _preloaded(curve, cycle, procedure.estimated_load, notes)
@@ -117,7 +125,7 @@ def _monotonic(curve: Curve, unloadings: list[Unloading], procedure: Procedure, 
     low, high = 0.1 * reference, 0.4 * reference
     fitted, straightest = _fits(curve if cycle is None else curve.part(0, cycle.top + 1), low, high, cycle is not None)
     return {
-        "max_force": largest,
+        "force_max": largest,
         "reference_load": reference,
         "initial_slip": line.start,
         "slip_modulus": line.stiffness,
@@ -160,7 +168,7 @@ def _check_end(curve: Curve, end: float, procedure: Procedure, notes: Notes) -> 
     short = f"the record ends at {last:.4g} mm with no failure, before the {end:.4g} mm at which the test ends"
     if procedure.thickness and end - last > 0.2 * procedure.end_slip:
         raise InputError(f"{short}, so it never reaches the load that gives the strength. A smaller end_slip takes it")
-    notes.warn(f"{short}, so max_force is a lower bound")
+    notes.warn(f"{short}, so force_max is a lower bound")
 
 
 def _yield_entries(curve: Curve, diameter: float | None, notes: Notes) -> dict[str, Any]:
@@ -196,7 +204,7 @@ def _cyclic(curve: Curve, procedure: Procedure, notes: Notes) -> dict[str, Any]:
         if own.sum() > 1:
             branch = Curve(sign * slips[own][::sign], sign * forces[own][::sign])
             line, largest = yielding(branch).line, float(branch.up_to(procedure.end_slip).force.max())
-            directions[name] = {"max_force": largest, "slip_modulus": line.stiffness}
+            directions[name] = {"force_max": largest, "slip_modulus": line.stiffness}
             directions[name] |= _yield_entries(branch, procedure.diameter, notes)
     if not directions:
         raise InputError("the record has no half cycle that reaches a load")

@@ -44,7 +44,7 @@ def pictures(detail: TestRecord, results: DetailResults, of_model: Pictures) -> 
             curves = [Curve(x=slip, y=force, label="record") for _, slip, force in records] + _readings(results)
         title += " (left out where the file has changed or gone)" * (len(records) < len(specimens))
         top = "largest force" + ", mean" * (len(specimens) > 1)
-        levels = {} if any(own.cyclic for own in specimens) else {f"{top} up to end_slip": results.max_force}
+        levels = {} if any(own.cyclic for own in specimens) else {f"{top} up to end_slip": results.force_max}
         charts["curve"] = Chart(title=title, x_label="slip [mm]", y_label="force [N]", curves=curves, levels=levels)
     if detail.values or len(specimens) > 1:
         charts["series"] = _series(results)
@@ -57,7 +57,7 @@ def _records(detail: TestRecord, results: DetailResults) -> list[tuple[str, Floa
     try:
         for place, (record, own) in enumerate(zip(detail._records(Notes()), results.specimens, strict=False)):
             again = evaluate(record, detail._procedure(place, Notes()), Notes())
-            if any(again[key] != own[key] for key in ("samples", "max_force", "slip_modulus", "ultimate_slip")):
+            if any(again[key] != own[key] for key in ("samples", "force_max", "slip_modulus", "ultimate_slip")):
                 continue
             curve = _cleaned(record, detail.smooth, Notes())
             curve = curve if own.cyclic else _positive(curve)
@@ -86,7 +86,7 @@ def _readings(results: Record) -> list[Curve]:
             if len(own.slip) > 1
         ]
     else:
-        forces, label = np.array([0, results.max_force]), f"K_ser = {results.slip_modulus:.5g} N/mm"
+        forces, label = np.array([0, results.force_max]), f"K_ser = {results.slip_modulus:.5g} N/mm"
         curves = [Curve(x=results.initial_slip + forces / results.slip_modulus, y=forces, label=label, style="dashed")]
     for key, name in (("yield", "yield point"), ("offset_yield", "yield point by 5 % offset"), ("peak", "peak")):
         if (force := results[f"{key}_force"]) is not None:
@@ -98,7 +98,7 @@ def _readings(results: Record) -> list[Curve]:
 
 def _series(results: DetailResults) -> Chart:
     specimens = results.specimens
-    key = next(key for key in ("embedment_strength", "max_force", "value") if key in specimens[0])
+    key = next(key for key in ("embedment_strength", "force_max", "value") if key in specimens[0])
     (name, unit), statistics = RESULTS[key], results.series.get(key, {})
     curves = []
     for label, flagged in (("specimens", False), ("outliers", True)):

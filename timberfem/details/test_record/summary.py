@@ -1,20 +1,20 @@
 """The results of a test record for people to read."""
 
 from timberfem.output.records import Record
-from timberfem.output.text import figure, section, table
+from timberfem.output.text import figure, per_cent, section, table
 
 # The results that a series has statistics of: their words and units.
 RESULTS = {
     "embedment_strength": ("embedment strength f_h", "MPa"),
     "corrected_strength": ("f_h at the reference density", "MPa"),
-    "max_force": ("largest force F_max", "N"),
+    "force_max": ("largest force F_max", "N"),
     "slip_modulus": ("slip modulus K_ser", "N/mm"),
     "initial_modulus": ("initial modulus K_i", "N/mm"),
     "elastic_modulus": ("elastic modulus K_e", "N/mm"),
     "fitted_modulus": ("K by least squares", "N/mm"),
     "straightest_modulus": ("K of the straightest part", "N/mm"),
     "reloading_modulus": ("K of the reloading", "N/mm"),
-    "foundation_modulus": ("foundation modulus c_h", "N/mm²"),
+    "embedment_stiffness": ("embedment stiffness c_h", "N/mm²"),
     "initial_slip": ("initial slip w_0", "mm"),
     "peak_force": ("peak force", "N"),
     "yield_force": ("yield force", "N"),
@@ -30,7 +30,7 @@ RESULTS = {
     "density_12": ("density at 12 % moisture", "kg/m³"),
     "value": ("value", ""),
 }
-_LISTED = ("embedment_strength", "max_force", "slip_modulus", "yield_force", "ductility", "density_12", "value")
+_LISTED = ("embedment_strength", "force_max", "slip_modulus", "yield_force", "ductility", "density_12", "value")
 
 
 def summary(results: Record) -> list[str]:
@@ -55,8 +55,8 @@ def _levels(specimen: Record) -> list[str]:
         (
             figure(level.amplitude),
             ", ".join(map(figure, level.forces[:3])),
-            ", ".join(map(_per_cent, level.dampings[:3])),
-            _per_cent(level.strength_loss),
+            ", ".join(map(per_cent, level.dampings[:3])),
+            per_cent(level.strength_loss),
         )
         for level in specimen.get("levels", ())
     ]
@@ -74,13 +74,9 @@ def _series(results: Record) -> list[str]:
     for key, own in results.series.items():
         words, unit = RESULTS[key]
         mean, fifth = figure(own.mean, unit), _figure(own.characteristic, unit)
-        statistics.append((words, str(own.count), mean, _per_cent(own.cov), fifth))
+        statistics.append((words, str(own.count), mean, per_cent(own.cov), fifth))
     return section("Specimens", table(rows) + flagged) + section("Series", table(statistics)) + _bounds(results)
 
 
 def _figure(value: float | None, unit: str = "") -> str:
     return "-" if value is None else figure(value, unit)
-
-
-def _per_cent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.1f} %"

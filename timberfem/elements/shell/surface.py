@@ -33,7 +33,7 @@ def surface_of(corners: Floats, directors: Floats, cell_type: CellType, grain: S
     kernels.surface_points(corners, guides, table.derivatives, table.rule.weights, *surface)
     upright = np.einsum("cpi,cpi->cp", surface.axes[:, :, 2], table.functions @ directors) > 0
     if not upright.all():
-        raise MeshError(f"the shell cell near {point_text(positions[~upright][0])} has no area or folds over itself")
+        raise MeshError(f"the shell cell near {point_text(positions[~upright][0], 3)} has no area or folds over itself")
     if grain is not None:
         _check(guides, surface.axes[:, :, 2], positions)
         _check(_guides(grain, corners, directors), directors, corners)
@@ -63,6 +63,6 @@ def _check(guides: Floats, normals: Floats, positions: Floats) -> None:
     steep[rows] |= turns_round.any(axis=2)
     if steep.any():
         raise InputError(
-            f"the grain is along the shell's normal near {point_text(positions[steep][0])}, so its projection gives "
+            f"the grain is along the shell's normal near {point_text(positions[steep][0], 3)}, so its projection gives "
             "no direction there. Give a grain that lies in the surface"
         )

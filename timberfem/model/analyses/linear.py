@@ -88,5 +88,6 @@ class Statics:
         if displacement > _LARGE * self.structure.mesh.size:
             self.structure.notes.warn(
                 f"in the case {case!r}, a displacement of {displacement:.4g} mm is beyond a linear analysis; "
-                "check the units"
+                "check the units",
+                topic="large displacement",
             )

@@ -32,7 +32,7 @@ def solve(model: "Model") -> Results:
     structure = problem.structure
     acting = problem.cases
     if not model.loads and not any(actions.imposed.any() or actions.free_strains for actions in acting.values()):
-        acting, notes.warnings = {}, [warning for warning in notes.warnings if not warning.startswith("nothing acts")]
+        acting, notes.warnings = {}, notes.warnings_but("no load")
     masses = [*own_masses(structure), *carried_masses(structure, model, analysis.mass_cases)]
     vibration = Eigenproblem(model, problem)
     pairs = lowest_modes(vibration.stiffness, vibration.assembled(masses), vibration.system.factor, analysis.modes)

@@ -34,5 +34,6 @@ def excuse_joined_nodes(structure: Structure, mesh: Mesh, links: Sequence[Link])
     if len(loose):
         structure.notes.warn(
             f"mesh: parts touch at {counted(len(loose), 'node')} that no contact, tie or spring joins, such as "
-            f"{mesh.node_text(loose[0])}. No force passes there, and the parts can overlap"
+            f"{mesh.node_text(loose[0])}. No force passes there, and the parts can overlap",
+            topic="loose nodes",
         )

@@ -197,7 +197,10 @@ def check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
         raise InputError(f"a plane model must lie in the x-y plane, but the mesh's z runs from {low:g} to {high:g}")
     notes.warn(*(f"mesh: {warning}" for warning in mesh.warnings))
     if mesh.size < _SMALLEST:
-        notes.warn(f"the mesh measures {mesh.size:.3g} mm across. Lengths are in mm: was it drawn in metres?")
+        notes.warn(
+            f"the mesh measures {mesh.size:.3g} mm across. Lengths are in mm: was it drawn in metres?",
+            topic="small mesh",
+        )
 
 
 def _actions(
@@ -222,7 +225,7 @@ def _actions(
                         structure.acting.weights[case] = structure.acting.weights.get(case, 0) + loading.forces - before
     forces = loading.forces.ravel()
     if not (forces.any() or imposed.any() or strains or case in model.analysis.load_cases):
-        structure.notes.warn(f"nothing acts in the load case {case!r}")
+        structure.notes.warn(f"nothing acts in the load case {case!r}", topic="no load")
     straining = (Actions(0 * forces, 0 * imposed, strain) for strain in strains)
     return reduce(add, straining, Actions(forces, imposed, member_forces=loading.member_forces))
 

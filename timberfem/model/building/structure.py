@@ -218,7 +218,7 @@ class Structure:
             return self.mesh.node_text(node)
         named = (f"the point {name!r}" for name, own in self.named_points.items() if own == node)
         owner = next(label for first, label in reversed(self._added) if first <= node)
-        return next(named, f"{owner} at {point_text(self.points[node])}")
+        return next(named, f"{owner} at {point_text(self.points[node], self.dimension)}")
 
     @cached_property
     def thickness(self) -> Floats:

@@ -108,13 +108,16 @@ class SpringLaw(Input):
 
 
 def backbone_points(value: Any) -> Any:
-    """Pairs of stretch and force without the origin. Of a detail's results, its `curve` up to the first reversal."""
+    """Pairs of stretch and force without the origin. Of a detail's results, its `curve`; of cycles, their envelope."""
     if isinstance(value, Mapping):
         curve = value.get("curve", value)
         if not isinstance(curve, Mapping) or not {"slip", "force"} <= set(curve):
             raise ValueError("points: must be pairs of stretch and force, or a result whose curve has slip and force")
-        pairs = [(abs(slip), abs(force)) for slip, force in zip(curve["slip"], curve["force"], strict=True)]
-        value = pairs[: next((i + 1 for i, (a, b) in enumerate(pairwise(pairs)) if b[0] < a[0]), len(pairs))]
+        pairs, value = list(zip(curve["slip"], curve["force"], strict=True)), []
+        farthest, reached = max((slip for slip, _ in pairs), key=abs, default=0), 0.0
+        for slip, force in pairs:
+            if slip * farthest > 0 and abs(slip) > reached + 1e-9 * abs(farthest):
+                value.append((reached := abs(slip), abs(force)))
     value = value.tolist() if hasattr(value, "tolist") else value
     starts_at_origin = isinstance(value, list | tuple) and value and value[0] in ([0, 0], (0, 0))
     return value[1:] if starts_at_origin else value

@@ -42,10 +42,10 @@ class CreepLimit:
         for name, peak in self.highest.items():
             if peak["value"] > LINEAR:
                 here = np.flatnonzero((self._structure.points == peak["at"]).all(axis=1))
-                cause = self._structure.singularity_at(here)
+                cause, where = self._structure.singularity_at(here), point_text(peak["at"], self._structure.dimension)
                 self._structure.notes.warn(
                     f"material {name!r}: {peak['component']} reaches {100 * peak['value']:.0f} % of the strength at "
-                    f"{point_text(peak['at'])} on day {peak['time']:.6g}, in the case {peak['case']!r}. Beyond about "
+                    f"{where} on day {peak['time']:.6g}, in the case {peak['case']!r}. Beyond about "
                     f"{100 * LINEAR:.0f} % creep is no longer linear, and grows faster than this analysis has it"
                     + (f". The place is {cause}, so look at the stresses around it" if cause else "")
                 )

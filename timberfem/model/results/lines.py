@@ -46,7 +46,8 @@ def locate_path(structure: Structure, line: Straight, label: str) -> Path:
         if (path := trace(locator := structure.locators[dimension], start, end)).inside.any():
             break
     else:
-        raise InputError(f"from {point_text(start)} to {point_text(end)} it passes through no cell")
+        since, until = (point_text(point, structure.dimension) for point in (start, end))
+        raise InputError(f"from {since} to {until} it passes through no cell")
     halves = np.diff(path.cuts)[path.inside, None] / 2
     points = start + np.outer(path.cuts[:-1][path.inside, None] + halves * (1 + _RULE.points[:, 0]), end - start)
     topology, cells = locator.topology, locator.locate(points).cells

@@ -82,7 +82,7 @@ def warn_of_coarseness(structure: Structure, modes: Sequence[Mode], whose: str, 
         others = f" Also too coarse: mode {', '.join(map(str, coarse[1:] + 1))}." if len(coarse) > 1 else ""
         structure.notes.warn(
             f"the mesh is too coarse for mode {first + 1}{whose}: its {noun} may be too high by {size}, which is "
-            f"unsafe.{others} Refine the mesh around {point_text(modes[first].peak.round(1))}"
+            f"unsafe.{others} Refine the mesh around {point_text(modes[first].peak.round(1), structure.dimension)}"
         )
 
 
@@ -159,7 +159,7 @@ def _bending_stiffnesses(structure: Structure, members: Members) -> list[tuple[f
 def _element_text(structure: Structure, members: Members, rank: Floats) -> str:
     middle = structure.points[members.lines[rank.argmin(), :2]].mean(axis=0)
     kind = "beam element" if isinstance(members.block, BeamBlock) else "bar"
-    return f"the {kind} of {members.name!r} at {point_text(middle.round(1))}"
+    return f"the {kind} of {members.name!r} at {point_text(middle.round(1), structure.dimension)}"
 
 
 def _remedy(members: Members) -> str:

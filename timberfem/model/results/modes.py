@@ -86,7 +86,12 @@ def buckling_text(results: Record) -> list[str]:
     rows = [("case", "mode", "factor", "largest motion")]
     for name, case in results.cases.items():
         rows += [
-            (name if number == 1 else "", str(number), figure(mode.factor), _peak_text(mode))
+            (
+                name if number == 1 else "",
+                str(number),
+                figure(mode.factor),
+                _peak_text(mode, case._state.structure.dimension),
+            )
             for number, mode in enumerate(case.buckling_modes, 1)
         ] or [(name, "", "0" if case.buckling_factors else "none", "see the warnings")]
     return [*cases_text(results), *section("Buckling factors of the perfect, elastic structure", table(rows))]
@@ -98,10 +103,10 @@ def modal_text(dimension: int, results: Record) -> list[str]:
 
     rows = [("mode", "frequency", f"mass share {', '.join('xyz'[:dimension])}", "largest motion")]
     for number, mode in enumerate(results.modes, 1):
-        rows.append((str(number), figure(mode.frequency, "Hz"), percent(mode.mass_share), _peak_text(mode)))
+        rows.append((str(number), figure(mode.frequency, "Hz"), percent(mode.mass_share), _peak_text(mode, dimension)))
     rows.append(("sum", "", percent(np.sum([mode.mass_share for mode in results.modes], axis=0)), ""))
     return [*cases_text(results), *section(f"Natural frequencies (mass: {figure(results.mass, 'kg')})", table(rows))]
 
 
-def _peak_text(mode: Record) -> str:
-    return f"{mode.scaled_by} at {point_text([round(x, 1) for x in mode.peak_at])}"
+def _peak_text(mode: Record, dimension: int) -> str:
+    return f"{mode.scaled_by} at {point_text([round(x, 1) for x in mode.peak_at], dimension)}"

@@ -77,7 +77,7 @@ def locate_probe(structure: Structure, probe: Probe) -> Site:
     if not sides and not members:
         if probe.at is not None and (nodes := structure.rigid_points_at(point)).size:
             return Site(point, [], int(nodes[0]))
-        raise InputError(f"{point_text(point)} lies outside the body")
+        raise InputError(f"{point_text(point, structure.dimension)} lies outside the body")
     if probe.section is not None:
         names = [side.zone.name for side in sides] + [place[0].name for place in members]
         if probe.section not in names:

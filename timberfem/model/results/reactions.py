@@ -66,7 +66,8 @@ def equilibrium(
         if np.linalg.norm(couple) > _COUPLE * size:
             problem.structure.notes.warn(
                 f"{label} joins points that lie apart, so its forces do not balance each other: what is left over "
-                "acts on the model from outside. Use a rigid body, a bar or a beam if that is not meant"
+                "acts on the model from outside. Use a rigid body, a bar or a beam if that is not meant",
+                topic="link at a distance",
             )
     entries = {
         kind: {name: {"force": total[:RX], "moment": total[RX:]} for name, total in named.items()}

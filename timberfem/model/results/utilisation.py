@@ -59,11 +59,13 @@ def utilisation_record(state: State, check: Check) -> dict[str, Any]:
             peak["elsewhere"] = _peak(state, check, criterion, judged, clear)
             if check.options.mean_length is not None:
                 _warn_of_coarse_mean(structure, peak, check.options.mean_length)
+            where = point_text(peak["at"], structure.dimension)
             structure.notes.warn(
-                f"the utilisation peaks at or next to {peak['singularity']}, at {point_text(peak['at'])}, so that "
+                f"the utilisation peaks at or next to {peak['singularity']}, at {where}, so that "
                 "value depends on the mesh. Judge by "
                 + ("`mean`" if "mean" in peak else "the mean over a length (`mean_length` under [utilisation])")
-                + " and by the peak `elsewhere`"
+                + " and by the peak `elsewhere`",
+                topic=peak["singularity"],
             )
     unchecked = [zone.name for zone in structure.zones if not any(zone in judged for judged in fields.values())]
     unchecked += [members.name for members in structure.members] + [rod.definition.name for rod in structure.rods]
@@ -94,8 +96,9 @@ def _warn_of_coarse_mean(structure: Structure, peak: dict[str, Any], length: flo
     here = (structure.points == peak["at"]).all(axis=1)
     near = np.concatenate([zone.region.around(here) for zone in structure.zones])
     if (size := np.linalg.norm(structure.points[near] - peak["at"], axis=1).max()) > length / 15:
+        where = point_text(peak["at"], structure.dimension)
         structure.notes.warn(
-            f"the cells at {point_text(peak['at'])} measure {size:.3g} mm, so the mean over {length:g} mm comes out "
+            f"the cells at {where} measure {size:.3g} mm, so the mean over {length:g} mm comes out "
             f"too low there, which is unsafe. Refine them to {length / 20:.2g} mm or less"
         )
 

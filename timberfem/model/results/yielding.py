@@ -24,6 +24,7 @@ def plasticity_records(state: State) -> dict[str, dict[str, Any]]:
         if record["plastic_strain_max"] > _LARGE:
             state.structure.notes.warn(
                 f"the section {name!r} has plastic strains above {_LARGE:.0%}. Where they gather in a narrow band, the "
-                "force depends on the mesh"
+                "force depends on the mesh",
+                topic="large strain",
             )
     return records

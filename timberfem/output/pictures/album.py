@@ -17,7 +17,7 @@ from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.text import FORMAT
 from timberfem.output.files import write_files
-from timberfem.output.pictures.content import Chart, Marks, Picture, Pictures, Sketch, View
+from timberfem.output.pictures.content import Chart, Picture, Pictures, Sketch, View
 from timberfem.output.pictures.scenes import Scene, fields_of, scene_of
 from timberfem.output.pictures.screens import has_screen
 from timberfem.output.vtu import Piece, merged, read_vtu
@@ -35,7 +35,7 @@ class Album:
         return None if self._pieces is None else merged(self._pieces())
 
     def names(self, case: str | None = None) -> list[str]:
-        fields = {} if self.grid is None else fields_of(self.grid, self._case(case))
+        fields = {} if self.grid is None else fields_of(self.grid, self._case(case), self.pictures)
         return list(dict.fromkeys([*dict(self.pictures.named()), *fields]))
 
     def choose(self, name: str | None, case: str | None) -> Picture:
@@ -82,8 +82,7 @@ class Album:
             return picture
         if self.grid is None:
             raise InputError(f"the picture of {picture.field} needs results.vtu")
-        view, marks = picture.model_copy(update={"case": self._case(picture.case)}), self.pictures.marks
-        return scene_of(self.grid, view, marks.get(view.case or "", Marks()), scale, len(marks) > 1)
+        return scene_of(self.grid, picture.model_copy(update={"case": self._case(picture.case)}), self.pictures, scale)
 
 
 def read_album(place: Path) -> Album:

@@ -20,6 +20,7 @@ def _with_gaps(values: Any) -> Any:
 Values = Annotated[Any, BeforeValidator(_with_gaps)]  # None breaks a curve
 Point = Annotated[tuple[float, ...], BeforeValidator(_listed)]
 Points = Annotated[tuple[Point, ...], BeforeValidator(_listed)]
+Window = tuple[float, float, float, float] | None  # the least and largest x, then y, of a plane model
 
 
 class _Data(BaseModel):
@@ -49,7 +50,7 @@ class View(_Data):
 
     field: str
     case: str | None = None
-    window: tuple[float, float, float, float] | None = None  # the least and largest x, then y, of a plane model
+    window: Window = None
     note: str = ""
     scale: float | None = None  # of the displacements
 
@@ -139,6 +140,7 @@ class Pictures(_Data):
     views: dict[str, View] = {}
     sketches: dict[str, Sketch] = {}
     marks: dict[str, Marks] = {}  # by load case
+    common: list[str] = []  # the arrays of results.vtu that belong to no case
     first: str | None = None  # the one to show by default, if another
 
     def named(self) -> Iterator[tuple[str, Picture]]:

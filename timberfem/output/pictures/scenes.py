@@ -9,13 +9,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, Ints
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
-from timberfem.output.pictures.content import Marks, Points, View
+from timberfem.output.pictures.content import Marks, Pictures, Points, View, Window
 from timberfem.output.pictures.surfaces import Surface, surface_of
 from timberfem.output.text import figure
-from timberfem.output.vtu import Piece
+from timberfem.output.vtu import MAIN_CASE, Piece
 
 # The first pattern that fits a field's name gives its unit, and the factor to it.
 _UNITS = (
@@ -49,7 +49,7 @@ class Scene:
     title: str
     remark: str
     marks: Marks
-    window: tuple[float, float, float, float] | None
+    window: Window
 
     @property
     def is_plane(self) -> bool:
@@ -66,60 +66,74 @@ class Scene:
         return table[:, :3] + (self.points - self.drawn)[nearest], table[:, 3:]
 
 
-def fields_of(grid: Piece, case: str | None) -> dict[str, Floats]:
+def fields_of(grid: Piece, case: str | None, pictures: Pictures) -> dict[str, Floats]:
     """The arrays of a case, and those of no case, by their plain names. Components go by names such as stress_xy."""
     found: dict[str, Floats] = {MESH: np.zeros(len(grid.points))}
+    unnamed_are_others = case != MAIN_CASE and MAIN_CASE in pictures.marks
     for name in sorted(grid.point_data, key=len):
         plain, _, suffix = name.partition(" (")
-        if suffix in ("", f"{case})") and plain != "node_number":
+        belongs = suffix == f"{case})" if suffix else plain in pictures.common or not unnamed_are_others
+        if belongs and plain != "node_number":
             values = found[plain] = grid.point_data[name]
             if values.ndim == 2:
                 found |= {f"{plain}_{axis}": values[:, i] for i, axis in enumerate(_AXES[values.shape[1]])}
     return {name: values for name, values in found.items() if values.shape[1:] != (6,)}
 
 
-def scene_of(grid: Piece, view: View, marks: Marks, scale: float | None, several_cases: bool) -> Scene:
-    fields, marks = fields_of(grid, view.case), _marks_within(marks, view.window)
+def scene_of(grid: Piece, view: View, pictures: Pictures, scale: float | None) -> Scene:
+    fields, surface = fields_of(grid, view.case, pictures), surface_of(grid)
+    marks = _marks_within(pictures.marks.get(view.case or "", Marks()), view.window)
+    case = f"case {view.case}" if len(pictures.marks) > 1 and view.field not in pictures.common else ""
     if view.field not in fields:
-        raise InputError(f"there is no field {view.field!r}; {suggestion(view.field, fields, 'fields')}")
-    unit, factor = next(((unit, factor) for form, unit, factor in _UNITS if re.fullmatch(form, view.field)), ("", 1))
-    values, surface = factor * fields[view.field].astype(float), surface_of(grid)
+        where = f" in {case}" if case else ""
+        raise InputError(f"there is no field {view.field!r}{where}; {suggestion(view.field, fields, 'fields')}")
     if view.field == MESH:
-        title = "The model" + f", with the loads of case {view.case}" * several_cases
-        ungoverned = marks.model_copy(update={"governing": {}})
-        return Scene(surface, grid.points, grid.points, values, False, None, False, title, "", ungoverned, view.window)
-    values = np.linalg.norm(values, axis=1) if values.ndim == 2 else values
-    on_lines = len(surface.lines) > 0 and not np.nan_to_num(values[surface.triangles]).any()
-    on_lines &= not len(surface.triangles) or bool(np.nan_to_num(values[surface.lines]).any())
+        title, plain = (
+            "The model" + f", with the loads of {case}" * bool(case),
+            marks.model_copy(update={"governing": {}}),
+        )
+        return Scene(surface, grid.points, grid.points, fields[MESH], False, None, False, title, "", plain, view.window)
+    values, unit, on_lines = _shown_values(view.field, fields[view.field], surface)
     cells = surface.lines if on_lines else surface.triangles
-    if not (on_lines or view.field.startswith(("displacement", "mode_"))):
-        values = _blanked(values, surface)
-    values = np.where(np.abs(values) < _ROUND_OFF * (unit in ("MPa", "N/mm", "kN", "kNm", "kNm/m")), 0, values)
+    limits, clipped, extremes = _colour_scale(values, unit, grid.points, cells, view.window)
     mode = re.match(r"mode_\d+", view.field)
     motion = fields.get(mode[0] if mode else "displacement", 0 * grid.points)
     if (scale := view.scale if scale is None else scale) is None:
         scale = _magnification(np.linalg.norm(motion, axis=1).max() / np.ptp(grid.points, axis=0).max())
-    shown = cells[within(grid.points[cells].mean(axis=1), view.window)]
-    shown = shown if len(shown) else cells
-    known = values[shown][np.isfinite(values[shown])]
-    low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
-    limits = _limits(low, high, np.abs(values[shown]).max(axis=1), None if on_lines else grid.points[shown])
-    remarks, clipped = [view.note] if view.note else [], bool(max(-low, high) > limits[1])
-    if not mode:
-        beyond = ", beyond the scale" * clipped
-        floor = 1e-6 * max(abs(low), abs(high))
-        remarks.append(
-            f"from {figure(low * (abs(low) > floor), '', 3)} to {figure(high * (abs(high) > floor), unit, 3)}{beyond}"
-        )
+    remarks = [view.note, "" if mode else extremes]
     if motion.any() and scale:
         remarks.append("mode shape" if mode else f"displacements times {scale:g}")
     if np.isnan(values[cells]).any():
         remarks.append("grey parts have no such value")
-    title = view.field + f" [{unit}]" * bool(unit) + f", case {view.case}" * several_cases
-    points = grid.points + scale * motion
-    return Scene(
-        surface, grid.points, points, values, on_lines, limits, clipped, title, "; ".join(remarks), marks, view.window
-    )
+    title = view.field + f" [{unit}]" * bool(unit) + f", {case}" * bool(case)
+    points, remark = grid.points + scale * motion, "; ".join(filter(None, remarks))
+    return Scene(surface, grid.points, points, values, on_lines, limits, clipped, title, remark, marks, view.window)
+
+
+def _shown_values(name: str, field: Floats, surface: Surface) -> tuple[Floats, str, bool]:
+    """One number for each point, their unit, and whether they belong to the lines."""
+    unit, factor = next(((unit, factor) for form, unit, factor in _UNITS if re.fullmatch(form, name)), ("", 1))
+    values = factor * (np.linalg.norm(field, axis=1) if field.ndim == 2 else field.astype(float))
+    on_lines = len(surface.lines) > 0 and not np.nan_to_num(values[surface.triangles]).any()
+    on_lines &= not len(surface.triangles) or bool(np.nan_to_num(values[surface.lines]).any())
+    if not (on_lines or name.startswith(("displacement", "mode_"))):
+        values = _blanked(values, surface)
+    round_off = _ROUND_OFF * (unit in ("MPa", "N/mm", "kN", "kNm", "kNm/m"))
+    return np.where(np.abs(values) < round_off, 0, values), unit, on_lines
+
+
+def _colour_scale(
+    values: Floats, unit: str, points: Floats, cells: Ints, window: Window
+) -> tuple[tuple[float, float], bool, str]:
+    """Its limits for the lines or triangles in the window, whether values lie beyond them, and their range in words."""
+    shown = cells[within(points[cells].mean(axis=1), window)]
+    shown = shown if len(shown) else cells
+    known = values[shown][np.isfinite(values[shown])]
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
+    limits = _limits(low, high, np.abs(values[shown]).max(axis=1), points[shown] if cells.shape[1] == 3 else None)
+    clipped, floor = bool(max(-low, high) > limits[1]), 1e-6 * max(abs(low), abs(high))
+    words = f"from {figure(low * (abs(low) > floor), '', 3)} to {figure(high * (abs(high) > floor), unit, 3)}"
+    return limits, clipped, words + ", beyond the scale" * clipped
 
 
 def _blanked(values: Floats, surface: Surface) -> Floats:
@@ -130,12 +144,12 @@ def _blanked(values: Floats, surface: Surface) -> Floats:
     return np.where(has_field[parts], values, np.nan) if has_field[parts[surface.triangles]].any() else values
 
 
-def within(points: Floats, window: tuple[float, float, float, float] | None) -> np.ndarray:
+def within(points: Floats, window: Window) -> np.ndarray:
     low, high = (-np.inf, np.inf) if window is None else (window[::2], window[1::2])
     return np.asarray(((points[:, :2] >= low) & (points[:, :2] <= high)).all(axis=1))
 
 
-def _marks_within(marks: Marks, window: tuple[float, float, float, float] | None) -> Marks:
+def _marks_within(marks: Marks, window: Window) -> Marks:
     kinds = {kind: rows for kind, rows in marks if kind != "governing" and rows}
     inside = {kind: tuple(compress(rows, within(np.array(rows), window))) for kind, rows in kinds.items()}
     return marks.model_copy(update=inside)

@@ -15,7 +15,7 @@ _GAPS = (0, 10, 20, 30, 40, 50)
 
 @subject.case("D1", "Joint slip from a wall's drift", "Schmidt 2018, table 1-1", "printed in a thesis")
 def _slip() -> Iterator[Check]:
-    ultimate = walls.drift_limit(height=2500, state="ultimate")
+    ultimate = walls.drift_limit(height=2500, limit_state="ultimate")
     for width, drift, expected in ((1200, ultimate, 12), (600, 25, 6)):
         slip = walls.joint_slip(drift=drift, panel_width=width, height=2500)
         yield Check(f"slip, panels of {width}", expected, float(slip), 1e-12)
@@ -92,13 +92,13 @@ def _tested() -> Iterator[Check]:
 )
 def _modes() -> Iterator[Check]:
     plate: dict[str, Any] = {"plastic_moment": 409500, "gap": 20, "bearing_thickness": 80}
-    plate |= {"bearing_strength": 40, "bearing_strength_2": 47.6}
-    found = steel_plates.capacity(**plate, embedment=25, embedment_2=35)
+    plate |= {"bearing_strength": 40, "second_bearing_strength": 47.6}
+    found = steel_plates.capacity(**plate, embedment=25, second_embedment=35)
     for mode, expected in zip("abcdef", (80000, 133280, 30627, 24208, 34837, 28923), strict=True):
         yield Check(f"mode {mode}", expected, float(found.modes[mode]), 0.001)
     least = steel_plates.least_embedment(**plate)
     yield Check("least embedment, first panel", 31.66, float(least.embedment), 0.001)
-    yield Check("least embedment, second panel", 28.34, float(least.embedment_2), 0.001)
+    yield Check("least embedment, second panel", 28.34, float(least.second_embedment), 0.001)
 
 
 @subject.case("S5", "Least embedment of a steel plate", "Schmidt 2018, ch. 5.4.1", "printed in a thesis")
@@ -110,7 +110,7 @@ def _embedment() -> Iterator[Check]:
 @subject.case("S6", "Scatter of the least embedment", "Schmidt 2018, ch. 5.4.2", "printed in a thesis")
 def _scatter() -> Iterator[Check]:
     plate: dict[str, Any] = {"width": 50, "thickness": 6, "bearing_thickness": 40}
-    plate |= {"bearing_strength_2": 43.4, "bearing_deviation_2": 5.81}
+    plate |= {"second_bearing_strength": 43.4, "second_bearing_deviation": 5.81}
     scatter = [100 * steel_plates.embedment_study(**plate, gap=gap).cov for gap in _GAPS]
     yield Check("least COV in per cent, gaps 0 to 50", 10.9, min(scatter), 0.4, absolute=True)
     yield Check("largest COV in per cent", 11.6, max(scatter), 0.4, absolute=True)

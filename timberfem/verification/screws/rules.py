@@ -6,6 +6,7 @@ from typing import Any
 from timberfem.design import screws
 from timberfem.design.internal import samples
 from timberfem.design.internal.arguments import range_messages
+from timberfem.design.screws.johansen import Capacity
 from timberfem.details.test_record.detail import TestRecord
 from timberfem.errors import InputError
 from timberfem.verification.case import Check, Subject
@@ -14,8 +15,13 @@ from timberfem.verification.tables import reference_table
 subject = Subject("screws")
 
 _SCREW: dict[str, Any] = {"diameter": 8, "yield_moment": 20000}
-_MEMBERS: dict[str, Any] = {"first_embedment": 15, "second_embedment": 20, "first_length": 40, "second_length": 80}
-_PLATED: dict[str, Any] = {"embedment": 15, "length": 60}
+_MEMBERS: dict[str, Any] = {
+    "first_embedment_strength": 15,
+    "second_embedment_strength": 20,
+    "first_length": 40,
+    "second_length": 80,
+}
+_PLATED: dict[str, Any] = {"embedment_strength": 15, "length": 60}
 _JOINT: dict[str, Any] = {"slip": [0, 1, 2, 4, 12, 20], "force": [0, 2000, 3000, 3800, 5000, 3000]}
 _YIELD_MODEL = "Gstettner 2019, eqs. 2.2 to 2.5, corrected"
 
@@ -28,7 +34,7 @@ def _turn(load: float, axis: float) -> float:
     return float(screws.load_turn(load_to_grain=load, axis_to_grain=axis))
 
 
-def _modes(joint: screws.Capacity, governing: str, **expected: float) -> Iterator[Check]:
+def _modes(joint: Capacity, governing: str, **expected: float) -> Iterator[Check]:
     for letter, value in expected.items():
         yield Check(f"mode {letter}", value, float(joint.modes[letter]), 1e-4)
     yield Check(f"mode {governing} governs", 1, joint.mode == governing, 0)
@@ -113,7 +119,7 @@ def _slip_moduli() -> Iterator[Check]:
 @subject.case("K2", "Foundation moduli", "Gstettner 2019, eqs. 2.22 to 2.24", "independent calculation")
 def _foundation_moduli() -> Iterator[Check]:
     def modulus(**more: Any) -> float:
-        return float(screws.foundation_modulus(diameter=8, density=350, **more))
+        return float(screws.embedment_stiffness(diameter=8, density=350, **more))
 
     yield Check("ETA at 90", 100.10, modulus(), 1e-4)
     yield Check("ETA at 45", 75.075, modulus(axis_to_grain=45), 1e-4)
@@ -171,9 +177,9 @@ def _preloaded() -> Iterator[Check]:
         initial_slip=0.21,
         slip_modulus=2000,
         elastic_modulus=2625,
-        max_force=2936.8,
+        force_max=2936.8,
         embedment_strength=23.234,
-        foundation_modulus=125,
+        embedment_stiffness=125,
     )
 
 
@@ -182,7 +188,7 @@ def _plain() -> Iterator[Check]:
     slip, force = [0, 0.4, 0.7, 1.2, 2, 3, 4.5, 6], [0, 200, 900, 1900, 2600, 2750, 2650, 2900]
     record = TestRecord.parse({"slip": slip, "force": force, "thickness": 16, "diameter": 7.9})
     yield from _results(
-        record, 1e-3, initial_slip=0.3092, slip_modulus=2237.8, max_force=2784.9, embedment_strength=22.032
+        record, 1e-3, initial_slip=0.3092, slip_modulus=2237.8, force_max=2784.9, embedment_strength=22.032
     )
 
 

@@ -103,7 +103,7 @@ class _Weighing(Loading):
         translations = self.structure.translations
         weights, noise = -forces[..., len(translations) - 1], 1e-9 * np.abs(forces).max()
         if (lifting := weights < -noise).any():
-            where, up = point_text(spread.positions[lifting][0]), "xyz"[len(translations) - 1]
+            where, up = point_text(spread.positions[lifting][0], len(translations)), "xyz"[len(translations) - 1]
             raise InputError(f"acts upwards (along {up}) at {where}, so it is not the weight of a mass")
         if not (weights > noise).any():
             return

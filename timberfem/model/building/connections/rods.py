@@ -107,7 +107,9 @@ def _segments(structure: Structure, rod: Rod, start: Floats, end: Floats) -> Flo
     if not path.inside.all():
         first = int(path.inside.argmin())
         last = first + int(np.append(path.inside[first:], True).argmax())
-        since, until = (point_text(start + path.cuts[index] * (end - start)) for index in (first, last))
+        since, until = (
+            point_text(start + path.cuts[index] * (end - start), structure.dimension) for index in (first, last)
+        )
         raise InputError(f"lies outside the timber from {since} to {until}; check its start and end")
     steps = np.diff(path.cuts)
     if (cells := 1 / steps.max()) * max(
@@ -132,7 +134,9 @@ def _timber_at(structure: Structure, corners: Floats) -> sparse.csr_array:
     hits = structure.locator.locate(points)
     inward = structure.locator.locate((corners + 1e-3 * (corners[:, 2:] - corners)).reshape(-1, 3)).best()
     if len(lost := np.setdiff1d(np.arange(len(points)), hits.points)):
-        raise InputError(f"lies outside the timber at {point_text(points[lost[0]])}; check its start and end")
+        raise InputError(
+            f"lies outside the timber at {point_text(points[lost[0]], structure.dimension)}; check its start and end"
+        )
     preferred = np.full(len(points), -1)
     preferred[inward.points] = inward.cells
     order = np.lexsort((hits.cells != preferred[hits.points], hits.points))

@@ -126,7 +126,8 @@ def add_bed(
         structure.nonlinear.append(f"the law of a spring or joint ({component})")
     moduli = values_at(stiffness, spread.positions)
     if (moduli < 0).any():
-        raise InputError(f"{component}: the stiffness is negative at {point_text(spread.positions[moduli < 0][0])}")
+        where = point_text(spread.positions[moduli < 0][0], structure.dimension)
+        raise InputError(f"{component}: the stiffness is negative at {where}")
     block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, law)
     structure.add_block(block)
     return Bed(component, block, moduli, spread.positions)
@@ -161,7 +162,8 @@ def _warn_of_long_beams(structure: Structure, spread: Spread, springs: Floats, d
             if (long := (rows >= 0) & (spread.patch.owners < 0) & (waves * block.lengths[rows] > _WAVE)).any():
                 structure.notes.warn(
                     f"{label}: the beam {members.name!r} has too few nodes for so stiff a bed; "
-                    f"put them at most {_WAVE / waves[long].max():.3g} mm apart"
+                    f"put them at most {_WAVE / waves[long].max():.3g} mm apart",
+                    topic="coarse bed",
                 )
 
 

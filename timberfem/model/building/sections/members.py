@@ -48,7 +48,7 @@ def add_members(structure: Structure, sections: Mapping[int, Member], materials:
     hinged: list[tuple[Ints, Ints, Floats, Bools]] = []
     for number, section in sections.items():
         with blame(label := f"sections[{number}]"):
-            selection = structure.select(section.on)
+            selection = structure.select(section.on).by_cells
             if not selection.edges or (selection.surfaces and selection.box is None and section.on is not None):
                 raise InputError(f"a {section.type} needs line cells or edges, and this selects none")
             name = section.name or place_name(section.on) or f"section {number}"
@@ -151,7 +151,7 @@ def _beams(
     else:
         upright = np.hypot(*tangents[:, :2].T) < _ASKEW
         if beam.up is None and upright.any() and not profile.is_round:
-            where = point_text(corners[upright][0].mean(axis=0))
+            where = point_text(corners[upright][0].mean(axis=0), 3)
             raise InputError(f"the beam at {where} is vertical, so say which way its depth points: up = [1, 0, 0]")
         if beam.up is None and not profile.is_round:
             structure.notes.assume(f"{profile.name}.up", "z", "", "default: the depth points upwards")

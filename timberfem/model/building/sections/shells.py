@@ -163,7 +163,8 @@ def _add_zone(
     if makeup.thickness * _THICK > (extent := np.ptp(mesh.points, axis=0).max()):
         notes.warn(
             f"sections[{number}]: the model measures only {extent / makeup.thickness:.3g} times the thickness. Below "
-            f"{_THICK}, a shell gives the stress at its faces too low: by 15 % at 10. Use solids"
+            f"{_THICK}, a shell gives the stress at its faces too low: by 15 % at 10. Use solids",
+            topic="thick shell",
         )
 
 

@@ -13,7 +13,6 @@ from timberfem.model.building.sections.makeups import flattened
 from timberfem.model.building.sections.members import Members
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.shells import Shell
 from timberfem.model.results.cases import CaseResults
 from timberfem.model.results.connections import seam_values
@@ -23,7 +22,7 @@ from timberfem.model.results.rods import rod_curves
 from timberfem.model.results.state import State
 from timberfem.model.results.utilisation import utilisations
 from timberfem.output.files import Content
-from timberfem.output.vtu import Piece, VtuFile, symmetric_tensor
+from timberfem.output.vtu import MAIN_CASE, Piece, VtuFile, symmetric_tensor
 
 if TYPE_CHECKING:
     from timberfem.elements.shell.block import ShellBlock
@@ -45,7 +44,7 @@ def field_files(structure: Structure, cases: Mapping[str, CaseResults]) -> dict[
 def pieces(structure: Structure, cases: Mapping[str, CaseResults | State]) -> list[Piece]:
     """The zones first, one piece each. With several cases, the arrays of all but `main` carry the name of theirs."""
     states = {
-        "" if name == MAIN or len(cases) == 1 else f" ({name})": case if isinstance(case, State) else case._state
+        "" if name == MAIN_CASE or len(cases) == 1 else f" ({name})": case if isinstance(case, State) else case._state
         for name, case in cases.items()
     }
     return [

@@ -37,8 +37,9 @@ def model_pictures(structure: Structure, results: Mapping[str, Any]) -> Pictures
         named = f", case {name}" * (len(cases) > 1)
         charts |= {key + suffix: chart for key, chart in _case_charts(case, named)}
     marks = {name: marks_of(structure, name, cases[name]) for name in ranked}
+    common = ["moisture"] * ("moisture" in results) + [f"mode_{i + 1}" for i in range(len(results.get("modes", ())))]
     first = "history" if "history" in charts else next(iter(views), None)
-    return Pictures(charts=charts, views=views, marks=marks, first=first)
+    return Pictures(charts=charts, views=views, marks=marks, common=common, first=first)
 
 
 def _utilisation(case: Mapping[str, Any]) -> tuple[float, str]:
