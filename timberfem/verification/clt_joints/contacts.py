@@ -44,7 +44,7 @@ def _solved(
     return Model.parse(values | parts).solve().cases.main
 
 
-@subject.case("C1", "Contact patch test, either way round", "Taylor and Papadopoulos 1991", "closed form")
+@subject.case("C1", "Contact patch test, either way round", "Taylor and Papadopoulos 1991", "closed form", quick=False)
 def _patch_test() -> Iterator[Check]:
     faces = ["lower.top", "upper.bottom"]
     for cells, between in (((5, 3), faces), ((5, 3), faces[::-1]), ((3, 5), faces)):
@@ -147,7 +147,7 @@ def _contact_length(case: Record) -> float:
     return _LENGTH * toe / (toe - heel)
 
 
-@subject.case("C4a", "A rigid panel rocks on a tensionless bed", "Statics of a rigid body", "closed form")
+@subject.case("C4a", "A rigid panel rocks on a tensionless bed", "Statics of a rigid body", "closed form", quick=False)
 def _rocking() -> Iterator[Check]:
     lift_off = 2 * 24e3 / (20 * _LENGTH**2)  # the turn at which the pressure is a triangle
     case = _rocked(0, [lift_off])
@@ -158,7 +158,7 @@ def _rocking() -> Iterator[Check]:
     yield Check("force", 9952, case.reactions.head.force[0], 0.005)
 
 
-@subject.case("C4b", "The same with a hold-down at the heel", "Statics of a rigid body", "closed form")
+@subject.case("C4b", "The same with a hold-down at the heel", "Statics of a rigid body", "closed form", quick=False)
 def _held_down() -> Iterator[Check]:
     case = _rocked(10e3, [0.01])
     yield Check("contact length", 1200, _contact_length(case), _CELL, absolute=True)

@@ -26,7 +26,13 @@ def _pair(plate: DetailResults, slip: float) -> float:
     return 2e-3 * float(np.interp(slip, plate.curve.slip, plate.curve.force))
 
 
-@subject.case("S7", "A perfectly plastic plate reaches the load of two hinges", "Schmidt 2018, eq. 5-10", "closed form")
+@subject.case(
+    "S7",
+    "A perfectly plastic plate reaches the load of two hinges",
+    "Schmidt 2018, eq. 5-10",
+    "closed form",
+    quick=False,
+)
 def _plateau() -> Iterator[Check]:
     yield Check("force at 18 mm", 26.14, _pair(_solve(_SMALL, steel={"hardening": [(0, 318)]}), 18), 0.005)
 
@@ -39,7 +45,7 @@ def _small() -> Iterator[Check]:
         yield Check(f"force at {slip} mm", force, _pair(plate, slip), 0.015)
 
 
-@subject.case("S9", "A steel plate with large rotations and play", _OTHER, "independent calculation")
+@subject.case("S9", "A steel plate with large rotations and play", _OTHER, "independent calculation", quick=False)
 def _large() -> Iterator[Check]:
     plate = _solve(_LARGE)
     for slip, force in ((3, 25.6), (6, 28.0), (12, 31.6), (18, 34.9)):
@@ -61,12 +67,12 @@ def _damping() -> Iterator[Check]:
         yield Check(f"third cycle at {slip} mm, %", damping, 100 * levels[slip].dampings[2], 1.5, absolute=True)
 
 
-@subject.case("S12", "Plastic strain of a steel plate", "Schmidt 2018, table 5-8", "printed in a thesis")
+@subject.case("S12", "Plastic strain of a steel plate", "Schmidt 2018, table 5-8", "printed in a thesis", quick=False)
 def _strain() -> Iterator[Check]:
     for slip, strain in ((12, 5.7), (18, 8.2)):
-        yield Check(f"at {slip} mm, %", strain, 100 * _solve(_LARGE, slip=slip).plastic_strain, 0.12)
+        yield Check(f"at {slip} mm, %", strain, 100 * _solve(_LARGE, slip=slip).plastic_strain_max, 0.12)
 
 
-@subject.case("S13", "Rope effect of a steel plate", "Schmidt 2018, table 5-6", "printed in a thesis")
+@subject.case("S13", "Rope effect of a steel plate", "Schmidt 2018, table 5-6", "printed in a thesis", quick=False)
 def _rope() -> Iterator[Check]:
     yield Check("force at 18 mm", 42.9, _pair(_solve(_LARGE, friction=0.4, opening=2), 18), 0.1)

@@ -10,7 +10,7 @@ subject = Subject("glulam-beams")
 _BEAM = {"width": 140, "initial_moisture": 12, "equilibrium_moisture": 6, "days": 90}
 
 
-@subject.case("G1", "Drying for 90 days", "the law of Dietsch 2012, ch. 5.1", "independent calculation")
+@subject.case("G1", "Drying for 90 days", "the law of Dietsch 2012, ch. 5.1", "independent calculation", quick=False)
 def _moisture_dependent() -> Iterator[Check]:
     beam = Drying.parse(_BEAM | {"depths": [15]}).solve()
     yield Check("centre", 9.57, beam.moisture_centre, 0.03, absolute=True)
@@ -18,7 +18,9 @@ def _moisture_dependent() -> Iterator[Check]:
     yield Check("mean", 8.32, beam.moisture_mean, 0.03, absolute=True)
 
 
-@subject.case("G2", "Drying with a constant diffusivity and a held surface", "Fourier series", "closed form")
+@subject.case(
+    "G2", "Drying with a constant diffusivity and a held surface", "Fourier series", "closed form", quick=False
+)
 def _constant() -> Iterator[Check]:
     beam = Drying.parse(_BEAM | {"diffusivity": "0.75 mm2/h", "held": True}).solve()
     yield Check("centre", 9.377, beam.moisture_centre, 0.01, absolute=True)

@@ -33,6 +33,11 @@ def _force_and_stress(results: DetailResults, force: float, stress: float) -> It
 def _free() -> Iterator[Check]:
     results = _panel(rods=0)
     yield Check("sigma_90", 0, results.sigma_90, 1e-6, absolute=True)
+    assert results._solved is not None
+    case = results._solved.results.cases.main
+    stresses = [case.probe(at=(x, y)).stress for x in (0, 2500, 5000) for y in (0, 250, 500)]
+    largest = max(abs(value) for stress in stresses for value in stress.values())
+    yield Check("largest stress at nine points", 0, largest, 1e-6, absolute=True)
     yield Check("change of depth", -6.0, results.depth_change, 1e-6, absolute=True)
 
 
@@ -58,11 +63,11 @@ def _pulled() -> Iterator[Check]:
         yield Check(f"sigma_90 at mid-depth, block {name}", stress, _block(length, E90, pull).sigma_90, 0.03)
 
 
-@subject.case("H6", "The drying that equals a pull", _TESTS, "printed in a thesis")
+@subject.case("H6", "The drying that equals a pull", _TESTS, "printed in a thesis", quick=False)
 def _equivalent() -> Iterator[Check]:
     yield Check("points, block 2.1", 1.23, _block().equivalent_drying, 0.03)
 
 
-@subject.case("H7", "Elongation of a pulled block, to which E90 was fitted", _TESTS, "laboratory test")
+@subject.case("H7", "Elongation of a pulled block, to which E90 was fitted", _TESTS, "laboratory test", quick=False)
 def _elongation() -> Iterator[Check]:
     yield Check("mm per 10 kN, block 2.1", 0.32, _block(pull=10e3).depth_change, 0.05)

@@ -1,12 +1,17 @@
-"""The closed forms for rods and screws in glulam."""
+"""Rods and screws that are smeared over glulam, and their closed forms."""
 
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from timberfem.design import criteria, reinforcement
 from timberfem.design.internal.arguments import range_messages
 from timberfem.details.common.base import DetailResults
 from timberfem.details.reinforced_section.detail import ReinforcedSection
+from timberfem.meshes.generation import mesh_grid
+from timberfem.model.model import Model
+from timberfem.output.records import Record
 from timberfem.verification.case import Check, Subject
 
 subject = Subject("glulam-beams")
@@ -27,11 +32,15 @@ def _block(screws: int) -> DetailResults:
     return ReinforcedSection.parse({"width": 140, **rods, **timber}).solve()
 
 
+def _in_timber(stresses: Record) -> Iterator[Check]:
+    for name, expected in (("sigma_0", -0.131), ("sigma_90", -0.131), ("tau", -0.589)):
+        yield Check(f"{name} in the timber", expected, stresses[name], 0.001, absolute=True)
+
+
 @subject.case("B1", "Smeared glued-in rods", _ANNEX, "printed in a thesis")
 def _glued() -> Iterator[Check]:
     results = _example()
-    for name, expected in (("sigma_0", -0.131), ("sigma_90", -0.131), ("tau", -0.589)):
-        yield Check(f"{name} in the timber", expected, results.timber[name], 0.001, absolute=True)
+    yield from _in_timber(results.timber)
     yield Check("eta_tau", 1.222, results.eta_tau, 0.001, absolute=True)
     strength = float(criteria.shear_strength(sigma_90=results.timber.sigma_90))
     yield Check("interaction factor at this load", 1.031, strength / 4.75, 0.001, absolute=True)
@@ -41,6 +50,20 @@ def _glued() -> Iterator[Check]:
 def _rod_stress() -> Iterator[Check]:
     yield Check("tau = -0.72", 71.98, _example().rod_stress, 0.002)
     yield Check("tau = -0.72 / 0.22, as printed", 327.2, _example(tau=-0.72 / 0.22).rod_stress, 0.002)
+
+
+@subject.case("B1b", "The same rods, smeared over finite elements", _ANNEX, "printed in a thesis")
+def _in_a_model() -> Iterator[Check]:
+    sides, rods = [np.array([0.0, 100])], {"EA": 210000 * np.pi * 6**2, "angle": 135, "spacing": 200}
+    edges = (({"x": 0}, (0, 0.72)), ({"x": 100}, (0, -0.72)), ({"y": 0}, (0.72, 0)), ({"y": 100}, (-0.72, 0)))
+    model = {
+        "mesh": mesh_grid(sides, sides, {"timber": [(0, 0)]}, {}),
+        "materials": {"timber": {"E0": 11000, "E90": 350, "G": 550, "nu": 0}},
+        "sections": [{"type": "plane_stress", "material": "timber", "thickness": 220, "reinforcement": [rods]}],
+        "supports": [{"at": (0, 0), "ux": 0, "uy": 0}, {"at": (100, 0), "uy": 0}],
+        "loads": [{"on": edge, "traction": traction} for edge, traction in edges],
+    }
+    return _in_timber(Model.parse(model).solve().cases.main.probe(at=(50, 50)).grain_stress)
 
 
 @subject.case("B2", "Smeared screwed-in rods", _ANNEX, "printed in a thesis")

@@ -56,7 +56,9 @@ def _curved_bar() -> Iterator[Check]:
     yield Check("largest sigma_90", 0.2954, crown.max.grain_stress.sigma_90, 0.01)
 
 
-@subject.case("A3", "Pitched-cambered beam under end moments", _REFERENCE.format("A3"), "independent calculation")
+@subject.case(
+    "A3", "Pitched-cambered beam under end moments", _REFERENCE.format("A3"), "independent calculation", quick=False
+)
 def _end_moments() -> Iterator[Check]:
     beam = _solve(shape="pitched_cambered", **_PITCHED, end_moment=787.5e6)
     yield Check("apex depth", 1848, beam.apex_depth, 1, absolute=True)
@@ -64,18 +66,20 @@ def _end_moments() -> Iterator[Check]:
     yield Check("sigma_90 at the apex", 0.394, beam.apex_sigma_90, 0.02)
 
 
-@subject.case("A4", "Pitched-cambered beam under a line load", _REFERENCE.format("A3"), "independent calculation")
+@subject.case(
+    "A4", "Pitched-cambered beam under a line load", _REFERENCE.format("A3"), "independent calculation", quick=False
+)
 def _line_load() -> Iterator[Check]:
     yield from _apex(_solve(shape="pitched_cambered", **_PITCHED, line_load=15.75), 11.10, 0.3265, 101.1)
 
 
-@subject.case("A5", "Curved beam with tapered ends", _REFERENCE.format("A2"), "independent calculation")
+@subject.case("A5", "Curved beam with tapered ends", _REFERENCE.format("A2"), "independent calculation", quick=False)
 def _curved() -> Iterator[Check]:
     outline = {"span": 33000, "support_depth": 1070, "soffit_slope": 15, "top_slope": 21, "radius": 30000}
     yield from _apex(_solve(shape="curved", **outline, line_load=15.75), 19.29, 0.2547, 210.1)
 
 
-@subject.case("A6", "Double-tapered beam", _REFERENCE.format("A1"), "independent calculation")
+@subject.case("A6", "Double-tapered beam", _REFERENCE.format("A1"), "independent calculation", quick=False)
 def _double_tapered() -> Iterator[Check]:
     beam = _solve(shape="double_tapered", span=27000, support_depth=850, apex_depth=2050, line_load=15.75)
 

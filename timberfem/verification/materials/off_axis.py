@@ -25,6 +25,7 @@ _SOURCE = "Hooke's law in the axes of the grain"
 _AT_30 = np.array([[3**0.5, 1, 0], [-1, 3**0.5, 0], [0, 0, 2]]) / 2  # the rows are the grain and the axes across it
 _SKEW = np.array([[6, 2, 3], [2, 3, -6], [-3, 6, 2]]) / 7
 _LAYER = [{"thickness": _THICKNESS, "angle": 30}]
+_CENTRE = tuple(-1e11 * _AT_30[1])  # so far away that its circles are straight here
 
 
 def _hooke(axes: Floats) -> tuple[Floats, Floats]:
@@ -37,8 +38,14 @@ def _hooke(axes: Floats) -> tuple[Floats, Floats]:
 
 
 def _square() -> Mesh:
-    sides = [np.linspace(0, _SIZE, 3)]
-    return mesh_grid(sides, sides, {"timber": [(0, 0)]}, {})
+    """The curve `slope` crosses it at 30 degrees."""
+
+    def tilted(points: Floats) -> Floats:
+        x, y = points.T - _SIZE / 2
+        return points + np.outer(x / 3**0.5 * (1 - np.abs(2 * y / _SIZE)), [0, 1])
+
+    xs, ys = [np.linspace(0, _SIZE, 3)], [np.array([0, _SIZE / 2]), np.array([_SIZE / 2, _SIZE])]
+    return mesh_grid(xs, ys, {"timber": [(0, 0), (0, 1)]}, {"slope": [((0, 1), (1, 1))]}, mapping=tilted)
 
 
 def _solved(mesh: Mesh, section: dict[str, Any], material: dict[str, Any] = _TIMBER, **parts: Any) -> Record:
@@ -55,22 +62,36 @@ def _stretched(label: str, corner: Record, axes: Floats, stresses: Record) -> It
         yield Check(f"{label}: {name}", stress[entry], stresses[name], _EXACT)
 
 
+def _plate(section: dict[str, Any], **parts: Any) -> Record:
+    supports = [{"on": {"x": 0}, "ux": 0}, {"at": (0, 0), "uy": 0}]
+    parts |= {"supports": supports, "loads": [{"on": {"x": _SIZE}, "traction": (1, 0)}]}
+    return _solved(_square(), {"type": "plane_stress"} | section, **parts).probe(at=(_SIZE, 0))
+
+
 @subject.case("off-axis-plane", "A plate stretched at 30 degrees to its grain", _SOURCE, "closed form")
 def _plane() -> Iterator[Check]:
-    parts = {
-        "supports": [{"on": {"x": 0}, "ux": 0}, {"at": (0, 0), "uy": 0}],
-        "loads": [{"on": {"x": _SIZE}, "traction": (1, 0)}],
-    }
     plastic = {"material": _TIMBER | {"plasticity": {"yield_stress": 40}}, "analysis": {"type": "nonlinear", "step": 1}}
     for label, section, more in (
         ("by an angle", {"thickness": _THICKNESS, "grain": 30}, {}),
         ("by a vector", {"thickness": _THICKNESS, "grain": (3**0.5, 1)}, {}),
+        ("along a curve", {"thickness": _THICKNESS, "grain": {"along": "slope"}}, {}),
+        ("around a centre", {"thickness": _THICKNESS, "grain": {"centre": _CENTRE[:2]}}, {}),
         ("as a layer", {"layers": _LAYER}, {}),
         ("as a layer that could yield", {"layers": _LAYER}, plastic),
     ):
-        corner = _solved(_square(), {"type": "plane_stress"} | section, **parts | more).probe(at=(_SIZE, 0))
+        corner = _plate(section, **more)
         yield from _stretched(label, corner, _AT_30, corner.layers[0] if "layers" in section else corner.grain_stress)
         yield Check(f"{label}: sigma_x", 1, corner.stress.xx, _EXACT)
+
+
+@subject.case(
+    "off-axis-creep", "That plate as a layer, after creep", f"{_SOURCE}, and the standard solid", "closed form"
+)
+def _creep() -> Iterator[Check]:
+    analysis = {"type": "creep", "days": 30, "laws": {"timber": {"k_def": 0.8, "time": 30}}}
+    corner, strain = _plate({"layers": _LAYER}, analysis=analysis), _hooke(_AT_30)[1] * (1 + 0.8 * (1 - np.exp(-1)))
+    yield Check("eps_x", strain[0, 0], corner.u[0] / _SIZE, 0.001)
+    yield Check("gamma_xy", 2 * strain[0, 1], corner.u[1] / _SIZE, 0.001)
 
 
 @subject.case("off-axis-solid", "A cube stretched askew to its grain", _SOURCE, "closed form")
@@ -81,6 +102,7 @@ def _solid() -> Iterator[Check]:
     }
     for label, axes, grain in (
         ("by an angle", _AT_30, {"grain": 30}),
+        ("around a centre", _AT_30 * [[-1], [1], [-1]], {"grain": {"centre": _CENTRE}}),  # anticlockwise, outwards
         ("by vectors", _SKEW, {"grain": tuple(_SKEW[0]), "across": tuple(_SKEW[1])}),
     ):
         cube = extrude(_square(), [np.array([0.0, _SIZE])])
@@ -102,10 +124,12 @@ def _shell() -> Iterator[Check]:
     bend = [{"on": {"x": x}, "moment": (0, sense * moment, 0)} for x, sense in ((0, -1), (_SIZE, 1))]
     for label, section in (
         ("by a vector", {"type": "shell", "thickness": _THICKNESS, "grain": tuple(_AT_30[0])}),
+        ("along a curve", {"type": "shell", "thickness": _THICKNESS, "grain": {"along": "slope"}}),
         ("as a layer", {"type": "shell", "layers": _LAYER, "grain": (1, 0, 0)}),
     ):
         corner = _solved(_square(), section, supports=supports, loads=[pull]).probe(at=(_SIZE, 0, 0))
         yield from _stretched(label, corner, _AT_30, corner.layers[0].top)
+        yield Check(f"{label}: x cross y, along the normal", 1, np.cross(corner.axes.x, corner.axes.y)[2], _EXACT)
         lift = _solved(_square(), section, supports=supports, loads=bend).probe(at=(_SIZE, _SIZE, 0)).u[2]
         twist = 2 * _hooke(_AT_30)[1][0, 1] / (_THICKNESS / 2)
         yield Check(f"{label}: lift of the free corner", -twist / 2 * _SIZE**2, lift, _EXACT)
@@ -115,9 +139,8 @@ def _shell() -> Iterator[Check]:
 def _transverse() -> Iterator[Check]:
     """With its normals held and a slope of 0.001 along x. One homogeneous layer has the shear area 5/6."""
     held = dict.fromkeys(("ux", "uy", "rx", "ry"), 0) | {"on": "timber", "uz": {"formula": "0.001 * x"}}
-    centre = _solved(_square(), {"type": "shell", "layers": _LAYER, "grain": (1, 0, 0)}, supports=[held]).probe(
-        at=(_SIZE / 2, _SIZE / 2, 0)
-    )
+    case = _solved(_square(), {"type": "shell", "layers": _LAYER, "grain": (1, 0, 0)}, supports=[held])
+    centre = case.probe(at=(_SIZE / 2, _SIZE / 2, 0))
     along, across = _AT_30[:2, :2]
     forces = 5 / 6 * _THICKNESS * 0.001 * (_G * along[0] * along + _G_ROLLING * across[0] * across)
     yield Check("q_x", forces[0], centre.forces.q_x, _EXACT)

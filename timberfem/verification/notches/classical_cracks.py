@@ -14,11 +14,12 @@ from timberfem.verification.notches.submodel import TIMBER, agreement
 
 subject = Subject("notches")
 
+_CENTRE = "Sih, Paris and Irwin 1965"
 _STRIPS = "another program, and beam theory with a root correction"
 
 
-def _tip(mesh: Any, thickness: float, **parts: Any) -> Record:
-    section = {"type": "plane_stress", "material": "timber", "thickness": thickness, "grain": 0}
+def _tip(mesh: Any, thickness: float, grain: float = 0, **parts: Any) -> Record:
+    section = {"type": "plane_stress", "material": "timber", "thickness": thickness, "grain": grain}
     cracks = [{"name": "crack", "on": "crack", "contact": True}]
     model = Model.parse(
         {"mesh": mesh, "materials": {"timber": TIMBER}, "sections": [section], "cracks": cracks} | parts
@@ -64,22 +65,35 @@ def _end_notched() -> Iterator[Check]:
     yield agreement(tip)
 
 
-@subject.case("N30", "Centre crack in tension and shear", "Sih, Paris and Irwin 1965", "closed form", quick=False)
-def _centre() -> Iterator[Check]:
-    grading, far = Grading(0.01), Grading(0.01, 4.5)
+def _plate(grain: float) -> Record:
+    """4000 mm square, with a crack of 20 mm, under sigma_y = tau_xy = 1."""
+    out = np.append(0, np.geomspace(0.02, 1990, 32))
     mesh = mesh_grid(
-        [far.away(-10, -2000), grading.between(-10, 10), far.away(10, 2000)],
-        [far.away(0, -2000), far.away(0, 2000)],
+        [-10 - out[::-1], Grading(0.02, 2.5).between(-10, 10), 10 + out],
+        [-out[::-1] * 200 / 199, out * 200 / 199],
         blocks={"timber": [(i, j) for i in range(3) for j in range(2)]},
         curves={"crack": [((1, 1), (2, 1))]},
     )
     edges = (("y", 1, (1, 1)), ("y", -1, (-1, -1)), ("x", 1, (0, 1)), ("x", -1, (0, -1)))
-    tip = _tip(
+    return _tip(
         mesh,
         1,
+        grain,
         supports=[{"at": (-2000, -2000), "ux": 0, "uy": 0}, {"at": (2000, -2000), "uy": 0}],
         loads=[{"on": {axis: 2000 * side}, "traction": traction} for axis, side, traction in edges],
     )
+
+
+@subject.case("N30", "Centre crack in tension and shear", _CENTRE, "closed form", quick=False)
+def _centre() -> Iterator[Check]:
+    tip = _plate(0)
     yield Check("GI", 0.03326, tip.GI, 0.01)
     yield Check("GII", 0.007003, tip.GII, 0.01)
     yield agreement(tip)
+
+
+@subject.case("N30a", "The same crack at 30 degrees to the grain", _CENTRE, "closed form", quick=False)
+def _inclined() -> Iterator[Check]:
+    """The traction on the crack's plane, split along and across the grain, acts on the moduli of modes II and I."""
+    along, across = (3**0.5 + 1) / 2, (3**0.5 - 1) / 2
+    yield Check("J", np.pi * 10 * (along**2 / 4485.8 + across**2 / 944.66), _plate(30).J, 0.01)

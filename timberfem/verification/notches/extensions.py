@@ -23,7 +23,7 @@ def _share(expected: float, computed: float, label: str = "") -> Check:
     return Check(f"{label} mode II share".strip(), expected, computed, 0.01, absolute=True)
 
 
-@subject.case("N10", "Energy matrices of the failure surface", _SOURCE, "independent calculation")
+@subject.case("N10", "Energy matrices of the failure surface", _SOURCE, "independent calculation", quick=False)
 def _matrices() -> Iterator[Check]:
     surface, scales = base_notch(surface=True, tolerance=0.001).surface, (1e6, 1e3, 1e3)
     opening, sliding = np.array(surface.GI_mean), np.array(surface.GII_mean)
@@ -78,7 +78,7 @@ def _criteria() -> Iterator[Check]:
         yield Check(f"{criterion}, initial crack: V_f in kN", initial, results.load_factor, 0.007)
 
 
-@subject.case("N17", "The mean-stress method", _SOURCE, "independent calculation")
+@subject.case("N17", "The mean-stress method", _SOURCE, "independent calculation", quick=False)
 def _mean_stress() -> Iterator[Check]:
     results = base_notch(shear=50e3, method="mean_stress", material=_CLEAR)
     assert results._solved is not None
@@ -105,7 +105,7 @@ def _slopes() -> Iterator[Check]:
         yield from (_share(share, results.mode2_share, f"{grain} degrees:"), agreement(results, f"{grain} degrees:"))
 
 
-@subject.case("N20", "Release rates of a closed crack", _SOURCE, "independent calculation")
+@subject.case("N20", "Release rates of a closed crack", _SOURCE, "independent calculation", quick=False)
 def _closed() -> Iterator[Check]:
     for length, mean, J in ((21, 0.2438, 0.2788), (210, 0.4526, 0.6869)):
         results = base_notch(shear=-100e3, crack_length=length)
@@ -127,7 +127,7 @@ def _rod_rule() -> Iterator[Check]:
     )
 
 
-@subject.case("N24", "A round hole", _SOURCE, "independent calculation")
+@subject.case("N24", "A round hole", _SOURCE, "independent calculation", quick=False)
 def _hole() -> Iterator[Check]:
     results = Hole(
         width=160,

@@ -109,14 +109,16 @@ def _economy() -> Iterator[Check]:
     yield Check("unknowns beyond 3000", 0, max(results.unknowns - 3000, 0), 0, absolute=True)
 
 
-@subject.case("N12", "The 2000 mm beam of table 2", _SOURCE, "independent calculation")
+@subject.case("N12", "The 2000 mm beam of table 2", _SOURCE, "independent calculation", quick=False)
 def _deep_beam() -> Iterator[Check]:
     for distance, expected in ((1000, 163.82), (1250, 147.19)):
         results = base_notch(depth=2000, net_depth=1600, support_distance=distance)
         yield Check(f"V_f in kN, support at {distance}", expected, results.load_factor, 0.005)
 
 
-@subject.case("N21", "A notch on the compression side, with the faces in contact", _SOURCE, "independent calculation")
+@subject.case(
+    "N21", "A notch on the compression side, with the faces in contact", _SOURCE, "independent calculation", quick=False
+)
 def _closed() -> Iterator[Check]:
     for length, expected in ((21, 192.1), (210, 141.0)):
         yield Check(

@@ -62,7 +62,7 @@ def _threaded(plate: str | None, capacity: float, large_rotations: bool) -> Any:
     return Screw.parse(_SCREW | joint).solve().curve
 
 
-@subject.case("H1", "The stiffness of a long elastic screw", _HETENYI, "closed form")
+@subject.case("H1", "The stiffness of a long elastic screw", _HETENYI, "closed form", quick=False)
 def _long() -> Iterator[Check]:
     member = _member(200, 100)
     for name, results, expected in (
@@ -121,7 +121,9 @@ def _plateau(name: str) -> Iterator[Check]:
     yield Check(f"it deforms in mode {mode}", 1, results.mode == mode, 0)
 
 
-@subject.case("R0", "The curve of a screw without the rope effect", "another program", "independent calculation")
+@subject.case(
+    "R0", "The curve of a screw without the rope effect", "another program", "independent calculation", quick=False
+)
 def _without_rope() -> Iterator[Check]:
     curve = _threaded(None, 90, large_rotations=False)
     for slip, expected in {1: 1626, 2: 1983, 5: 2185, 10: 2191, 15: 2191}.items():
@@ -141,11 +143,11 @@ def _rope(plate: str | None, capacity: float, points: Mapping[int, Sequence[floa
     "R1a", "The formulas beside the rope effect", "EN 1995-1-1, eq. 8.6 f; second-order statics", "closed form"
 )
 def _rope_formulas() -> Iterator[Check]:
-    """The joint of R1, whose threads hold 90 N/mm over 80 mm. The second-order shear is for its axial force at 15 mm."""
+    """The joint of R1, whose threads hold 90 N/mm over 80 mm. The second-order shear is for its H at 15 mm."""
     members = [_member(80, 1000, withdrawal_stiffness=200, withdrawal_capacity=90)] * 2
     formulas = Screw.parse(_SCREW | {"members": members, "slip": 0.04}).solve().formulas
     yield Check("capacity", 1.15 * (2 * 20000 * 120) ** 0.5 + 90 * 80 / 4, formulas.eurocode.capacity, 1e-4)
-    bearing = {"first_embedment": 15, "second_embedment": 15}
+    bearing = {"first_embedment_strength": 15, "second_embedment_strength": 15}
     shear = screws.shear_under_tension(diameter=8, yield_moment=20000, **bearing, tension=6746, slip=15)
     yield Check("second-order shear", (120 * (2 * 20000 + 6746 * 15)) ** 0.5, float(shear), 1e-4)
 
@@ -158,6 +160,8 @@ def _double_shear() -> Iterator[Check]:
 
 for _name, (_plate, _, _mode, _capacity, _tolerance) in _PLATEAUS.items():
     _title = f"The plateau in mode {_mode}, " + (f"with a {_plate} plate" if _plate else "timber to timber")
-    subject.case(_name, _title, "Johansen 1949, confirmed by limit analysis", "closed form")(partial(_plateau, _name))
+    subject.case(_name, _title, "Johansen 1949, confirmed by limit analysis", "closed form", quick=_name == "P6")(
+        partial(_plateau, _name)
+    )
 for _name, _case in _ROPES.items():
-    subject.case(_name, _case[0], _ROPE, "independent calculation")(partial(_rope, *_case[1:]))
+    subject.case(_name, _case[0], _ROPE, "independent calculation", quick=False)(partial(_rope, *_case[1:]))

@@ -89,7 +89,7 @@ def _strip() -> Iterator[Check]:
     results = CltPanel.parse(inputs).solve()
     yield Check("deflection", 2.483, results.deflection, 0.01)
     yield Check("bending stress", 1.877, results.sigma_0, 0.01)
-    yield Check("rolling shear at the support", 0.0611, results.rolling_shear, 0.01)
+    yield Check("rolling shear at the support", 0.0611, results.tau_rolling, 0.01)
 
 
 @subject.case("L4", "A five-layer plate under a sine load", _NAVIER, "independent calculation")
@@ -108,7 +108,7 @@ def _curved() -> Iterator[Check]:
         yield Check(name, expected, centre.forces[name], 0.02)
 
 
-@subject.case("L6", "A curved panel of two layers", _NAVIER, "independent calculation")
+@subject.case("L6", "A curved panel of two layers", _NAVIER, "independent calculation", quick=False)
 def _unsymmetric() -> Iterator[Check]:
     layers = _crosswise(30, 30)
     flat = CltPanel.parse({"span": 4000, "layers": layers, "material": _SPRUCE, "load": 0.01, "self_weight": False})

@@ -95,7 +95,9 @@ def _beam() -> Iterator[Check]:
         yield Check(f"f{waves}", _lowest_frequency(stiffness, [density * area, density * inertia]), frequency, 0.001)
 
 
-@subject.case("F2", "Frequencies of a five-layer plate", "Navier's solution of Mindlin's plate", "closed form")
+@subject.case(
+    "F2", "Frequencies of a five-layer plate", "Navier's solution of Mindlin's plate", "closed form", quick=False
+)
 def _clt_plate() -> Iterator[Check]:
     length, width, depth, density = 5000, 4000, 150, 1e-12 * _SPRUCE["density"]
     across = (90**3 - 30**3) / 12  # the second moment of the two cross layers

@@ -68,7 +68,9 @@ def _shear() -> Iterator[Check]:
 
 @subject.case("C1", "A lamella of C30 at its least radius", "Aondio 2014, ch. 4.2", "printed in a thesis")
 def _least_radius() -> Iterator[Check]:
-    shape = cold_bending.arc_geometry(radius=cold_bending.least_radius(E0=12000, thickness=16, f_m=30), opening=140)
+    shape = cold_bending.arc_geometry(
+        radius=cold_bending.least_radius(E0=12000, thickness=16, f_m=30), opening_angle=140
+    )
     yield Check("arc", 7819, float(shape.length), 0.001)
     yield Check("chord", 6014, float(shape.chord), 0.001)
 
@@ -98,7 +100,7 @@ def _standard_solid() -> Iterator[Check]:
     yield Check("E / E0, in steps", 0.6894, _held(CreepLaw(11000, creep_chains.standard_solid(0.8, 30)), 20), 0.003)
 
 
-@subject.case("R3", "Relaxation of Toratti's chain", "Aondio 2014, eq. 5.50", "independent calculation")
+@subject.case("R3", "Relaxation of Toratti's chain", "Aondio 2014, eq. 5.50", "independent calculation", quick=False)
 def _toratti() -> Iterator[Check]:
     for days, expected in ((90, 0.7609), (9131, 0.5334)):
         yield Check(f"E / E0, day {days}", expected, float(rheology.toratti(time=days).modulus_ratio), 0.005)
