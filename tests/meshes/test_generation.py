@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import gmsh
 import numpy as np
@@ -144,6 +145,7 @@ def test_the_users_model_and_options_survive_and_have_no_effect(request, capfd):
     request.getfixturevalue("users_gmsh")
     gmsh.model.add("spare")
     gmsh.model.add("mine")
+    gmsh.model.add("mine")  # as when a cell of a notebook is run twice
     gmsh.model.add("last")
     gmsh.model.setCurrent("mine")
     draw_polygon([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -160,7 +162,7 @@ def test_the_users_model_and_options_survive_and_have_no_effect(request, capfd):
     assert same(notch(), expected[1])
 
     assert capfd.readouterr() == ("", "")
-    assert (gmsh.model.list(), gmsh.model.getCurrent()) == (["", "spare", "mine", "last"], "mine")
+    assert (gmsh.model.list(), gmsh.model.getCurrent()) == (["", "spare", "mine", "mine", "last"], "mine")
     assert {name: gmsh.option.getNumber(name) for name in OPTIONS} == before
     assert np.array_equal(gmsh.model.mesh.getNodes()[1], own)
     gmsh.model.mesh.clear()
@@ -199,8 +201,11 @@ assert len(caught) == 3 and state() == before
 
 def test_without_its_libraries_only_meshing_fails(tmp_path):
     (tmp_path / "gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')")
-    code = """
-import timberfem.meshes.msh_writer, timberfem.meshes.readers
+    (tmp_path / "vtkmodules.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
+    model = Path(__file__).parents[2] / "examples/beam_with_hole.toml"
+    code = f"""
+import timberfem
+timberfem.read_model({str(model)!r}).solve().write({str(tmp_path)!r})
 from timberfem.errors import TimberfemError
 from timberfem.meshes.generation import gmsh_model
 try:
@@ -212,3 +217,4 @@ except TimberfemError as error:
     message = run_python(code, PYTHONPATH=str(tmp_path))
     assert "libGLU.so.1" in message
     assert "apt-get install" in message
+    assert (tmp_path / "results.vtu").exists()

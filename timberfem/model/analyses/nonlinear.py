@@ -85,10 +85,6 @@ class _Plan:
         self.most = _ARC_STEPS if self.arc and "most_steps" not in analysis.model_fields_set else analysis.most_steps
         if not self.arc and sum(self.counts) > self.most:
             raise InputError(f"step = {step:g} makes {sum(self.counts)} steps, more than most_steps = {self.most}")
-        self.planned = self.most if self.arc else sum(self.counts)
-        limits.STEPS.check(
-            self.planned, "the analysis would take", f"give a {'smaller most_steps' if self.arc else 'larger step'}"
-        )
 
     def points(self, path: Path) -> Iterator[tuple[int, Point]]:
         """Each with the leg of the history that it lies on, from 1; the constant loads are leg 0."""
@@ -148,7 +144,7 @@ def _plans(model: "Model", analysis: NonlinearAnalysis, problem: Problem, newton
             ]:
                 raise InputError(f"the load case {twice[0]!r} is constant, and {name!r} would add it a second time")
         used = np.abs(constant) + sum(np.abs(factors(name, "cases")) for name in wanted)
-    if steps := sum(plan.planned for plan in plans.values() if not plan.arc):  # arc length may well stop earlier
+    if steps := sum(sum(plan.counts) for plan in plans.values() if not plan.arc):  # arc length may well stop earlier
         kept = 2 * 8 * SLOTS * len(problem.structure.points)  # bytes of a step's displacements and forces
         limits.check_memory(steps * kept, f"keeping {steps:,} steps", "give a larger step, or use a coarser mesh")
     if unused := [name for name, factor in zip(names, used, strict=True) if not factor]:

@@ -10,7 +10,7 @@ from timberfem.fem.constraints import Constraints
 from timberfem.fem.mechanisms import Mechanism, find_mechanism
 from timberfem.meshes.topology import Sides, components
 from timberfem.model.building.structure import Structure
-from timberfem.model.building.weak_links import warn_of_drilling_beams, warn_of_loose_rods
+from timberfem.model.building.weak_links import warn_of_drilling_beams, warn_of_drilling_shells, warn_of_loose_rods
 
 
 def check_stability(structure: Structure, constraints: Constraints) -> None:
@@ -43,6 +43,7 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
         raise MechanismError(f"the model can move: {part} is free to {motions}. {hint}")
     warn_of_loose_rods(structure, constraints)
     warn_of_drilling_beams(structure)
+    warn_of_drilling_shells(structure, bodies)
 
 
 def _bodies(topology: Sides, used: Bools, first: int) -> Ints:

@@ -1,12 +1,13 @@
 """Warn where a model holds together less firmly than it seems to."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints, unit
 from timberfem.elements.beam import BeamBlock
-from timberfem.elements.block import SLOTS, slots_of
+from timberfem.elements.block import SLOTS, Block, slots_of
 from timberfem.fem.constraints import Constraints
 from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.structure import Structure
@@ -56,6 +57,24 @@ def warn_of_drilling_beams(structure: Structure) -> None:
         )
 
 
+def warn_of_drilling_shells(structure: Structure, bodies: Mapping[Block, Ints]) -> None:
+    """Two shells with one node in common are all but hinged about its normal. `bodies` holds the body of each cell."""
+    blocks = _shell_blocks(structure)
+    if not blocks or not np.ptp(np.concatenate([bodies[block] for block in blocks])):
+        return
+    nodes = np.concatenate([block.nodes.ravel() for block in blocks])
+    owners = np.concatenate([np.repeat(bodies[block], block.nodes.shape[1]) for block in blocks])
+    nodes, owners = np.divmod(np.unique(nodes * (count := owners.max() + 1) + owners), count)
+    shared = np.flatnonzero(np.diff(nodes) == 0)
+    _, first, meetings = np.unique(owners[shared] * count + owners[shared + 1], return_index=True, return_counts=True)
+    single = nodes[shared[first[meetings == 1]]]
+    if len(single := single[weak_axes(structure)[single].any(axis=1)]):
+        structure.notes.warn(
+            f"two shells meet in the single {structure.node_text(single[0])}, which has next to no stiffness about "
+            "their normal. To pass a moment about it, let them share an edge, or tie them to one rigid point"
+        )
+
+
 def weak_axes(structure: Structure) -> Floats:
     """[node, 3]: the normal where only a smooth shell holds the rotation about it, and zero elsewhere."""
     normals, firm = np.zeros_like(structure.points), np.zeros(len(structure.points), dtype=bool)
@@ -74,8 +93,12 @@ def weak_axes(structure: Structure) -> Floats:
 
 def _directors(structure: Structure) -> list[tuple[Ints, Floats]]:
     """The nodes and the directors of each block of shell cells."""
-    blocks = [block for zone in structure.zones if isinstance(zone.section, Shell) for block in zone.region.blocks]
-    return [(block.nodes, cast("ShellBlock", block).directors) for block in blocks]
+    return [(block.nodes, block.directors) for block in _shell_blocks(structure)]
+
+
+def _shell_blocks(structure: Structure) -> "list[ShellBlock]":
+    zones = [zone for zone in structure.zones if isinstance(zone.section, Shell)]
+    return [cast("ShellBlock", block) for zone in zones for block in zone.region.blocks]
 
 
 def _is_held(constraints: Constraints, nodes: Ints, weights: Floats, direction: Floats) -> bool:

@@ -50,7 +50,9 @@ def locate_probes(structure: Structure, probes: Sequence[Probe]) -> dict[str, Si
         if site.singularity:
             structure.notes.warn(
                 f"{label} lies at or next to {site.singularity}, where the stress has no finite value: "
-                "what is given depends on the mesh"
+                "what is given depends on the mesh. Take the mean over a length from [[lines]]"
+                + ", or a section force from [[cuts]]"
+                * (structure.dimension == 2)
             )
         if len(site.sides) > 1:
             structure.notes.warn(

@@ -149,6 +149,16 @@ def _timber_at(structure: Structure, corners: Floats) -> sparse.csr_array:
     return weights
 
 
+def _across(structure: Structure, points: Floats, axes: Floats) -> Floats:
+    """Two directions square to a rod. They come from the timber's axes, so that they turn with the model."""
+    hits = structure.locator.locate(points).best()
+    if not len(hits.points) or (zone := structure.zones_of[3][hits.cells[middle := len(hits.points) // 2]]) < 0:
+        return axes[1:]
+    place = points[hits.points[middle]]
+    grain, second, _ = structure.zones[zone].region.axes(place[None])[0]
+    return triads(axes[0], grain if abs(grain @ axes[0]) < 0.99 else second, place)[1:]
+
+
 def _timber_around(structure: Structure, rod: Rod, points: Floats, axes: Floats) -> sparse.csr_array:
     """The mean motion [point, node] of a solid on the rod's perimeter, or on that part of it which lies inside.
 
@@ -157,7 +167,7 @@ def _timber_around(structure: Structure, rod: Rod, points: Floats, axes: Floats)
     if rod.diameter is None:
         raise InputError("diameter: is missing; in solids the bond acts on the rod's perimeter")
     angles = 2 * np.pi * (np.arange(_AROUND) + 0.5) / _AROUND
-    ring = rod.diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]) @ axes[1:]
+    ring = rod.diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)]) @ _across(structure, points, axes)
     locator, size = structure.locator, len(structure.points)
 
     def weights_at(places: Floats) -> tuple[Bools, sparse.csr_array]:

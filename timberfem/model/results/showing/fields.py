@@ -113,6 +113,8 @@ def _member_piece(members: Members, states: Mapping[str, State]) -> Piece:
     )
     for suffix, sections in along.items():
         arrays = {"displacement": sections.translations.reshape(-1, 3)}
+        if sections.rotations is not None:
+            arrays["rotation"] = sections.rotations.reshape(-1, 3)
         _add(piece, suffix, arrays | {name: values.ravel() for name, values in sections.values.items()})
     piece.cell_data["section"] = np.full(len(piece.cells[0][1]), members.number)
     return piece
