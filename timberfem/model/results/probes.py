@@ -52,7 +52,8 @@ def locate_probes(structure: Structure, probes: Sequence[Probe]) -> dict[str, Si
                 f"{label} lies at or next to {site.singularity}, where the stress has no finite value: "
                 "what is given depends on the mesh. Take the mean over a length from [[lines]]"
                 + ", or a section force from [[cuts]]"
-                * (structure.dimension == 2)
+                * (structure.dimension == 2),
+                topic=site.singularity,
             )
         if len(site.sides) > 1:
             structure.notes.warn(
