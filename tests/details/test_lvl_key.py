@@ -95,6 +95,8 @@ def test_the_curve_rises_to_the_tested_force_and_says_what_it_misses(coarse):
     assert warns(coarse, "depends on the mesh")
     assert warns(coarse, "first loading")
     assert not warns(coarse, "short keys")
+    assert not warns(coarse, "unsafe side")
+    assert not warns(coarse, "probe")
 
 
 def test_each_key_of_a_group_bears_once_its_play_is_taken_up(coarse):
@@ -111,12 +113,13 @@ def test_halving_the_step_changes_little(coarse):
 
 
 def test_a_similar_key_scales():
-    short = COARSE | {"embedment": 40, "slip": 3, "step": 1.5, "width": 80}
+    short = COARSE | {"embedment": 40, "slip": 1.5, "step": 1.5, "width": 120}
     sizes = ("thickness", "embedment", "slip", "step", "mesh_size", "width", "bearing_thickness")
     one, other = (tf.details.LvlKey(**{name: scale * short[name] for name in sizes}).solve() for scale in (1, 0.5))
     assert (4 * other.force, 2 * other.opening) == pytest.approx((one.force, one.opening), rel=1e-5)
     assert one.force_at_12 is None
     assert warns(one, "short keys")
+    assert warns(one, "unsafe side")
 
 
 def test_the_work_is_stored_or_dissipated(coarse):

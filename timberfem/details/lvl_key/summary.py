@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from timberfem.details.lvl_key.detail import LvlKey
 
 RATED_SLIP = 12.0  # mm, at which the formulas hold
+_LEAST_BEARING = 0.75  # of the width; the model was fitted to 0.8
 
 
 def formula_limits(key: "LvlKey", formulas: Mapping[str, Any]) -> Iterator[str]:
@@ -41,6 +42,11 @@ def misses(key: "LvlKey", results: Mapping[str, Any]) -> Iterator[str]:
         yield (
             "the contact model misses short keys: with an embedment of one thickness it is a third too strong, and "
             "softer than the tests on reloading. Use the formulas"
+        )
+    if key.bearing_thickness < _LEAST_BEARING * key._width:
+        yield (
+            f"only {key.bearing_thickness:g} of the key's {key._width:g} mm bear on layers along the joint, but the "
+            "plane model spreads the force over all of them. Its force is on the unsafe side here. Use the formulas"
         )
     if key.slip > RATED_SLIP:
         yield "beyond 12 mm of slip some of the tested keys broke in bending, thin ones sooner; the model cannot break"

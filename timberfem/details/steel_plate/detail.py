@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _S235 = ((0.0, 321.0), (0.0131, 325.0), (0.0382, 388.0), (0.0627, 436.0), (0.0974, 484.0), (0.1495, 530.0))
 _OPENING = 2.0  # mm, in the tests
+_ROPE_FROM = 12.0  # mm of slip, at which the plate reaches its tensile strength
 _THESIS = "Schmidt 2018, ch. 5"
 
 _Distance = Annotated[Length, Field(ge=0)]
@@ -229,6 +230,10 @@ class SteelPlate(Meshed):
                 gain = steel_plates.rope_gain(friction=self.friction, slip=self._largest)
                 rope = {"force": capacity.force, "slip": self._largest, "joint_friction": self.joint_friction}
                 found["rope_effect"] = {"gain": gain} | asdict(steel_plates.rope_effect(gain=gain, **rope, **timber))
+                if self._largest < _ROPE_FROM:
+                    messages.append(
+                        f"the rope effect builds on the force at {_ROPE_FROM:g} mm, which this slip does not reach"
+                    )
         return found | {"notes": messages}
 
     def _cycles(self, case: Any, slip: Floats, force: Floats, plastic_strain: float, member: str) -> dict[str, Any]:
