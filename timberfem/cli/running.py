@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -69,10 +69,13 @@ def run(
 def run_detail(
     detail: "Detail", output: Path | None, report: bool, json: bool, export: Path | None, inputs: list[Path]
 ) -> None:
+    from timberfem.inputs.text import blaming
+
     check_folder(output)
     check_folder(export)
     try:
-        results = detail.solve()
+        with blaming(inputs[0]) if inputs else nullcontext():
+            results = detail.solve()
     except IncompleteError as error:  # the steps that converged are those of its model
         raise _with_steps_written(error, output, [*inputs, *detail._input_files()], report) from None
     text, inputs = _printed(results, json), [*inputs, *detail._input_files()]

@@ -12,8 +12,10 @@ from timberfem.inputs.definition import Input, parts_of, quantity_of
 _LEAST = {
     **dict.fromkeys(("span", "radius", "height", "arc", "panel_length"), 100.0),
     **dict.fromkeys(("depth", "support_depth", "apex_depth", "panel_width", "zone", "apex_zone"), 20.0),
-    **dict.fromkeys(("spacing", "screw_spacing", "rod_length", "embedded_length", "lever", "width"), 10.0),
-    **dict.fromkeys(("net_depth", "loaded_depth", "support_distance", "length", "hole_length"), 3.0),
+    **dict.fromkeys(
+        ("spacing", "screw_spacing", "rod_length", "embedded_length", "lever", "width", "support_distance"), 10.0
+    ),
+    **dict.fromkeys(("net_depth", "loaded_depth", "length", "hole_length"), 3.0),
 }
 _OFTEN_SMALL = ("slip", "drift", "step", "play", "gap", "clearance", "opening", "mouth", "tolerance", "mesh_size")
 

@@ -21,8 +21,8 @@ _NO_UNIT = ("", "-", "\N{EN DASH}")
 LONGEST_NAME = 200  # characters; a longer cell is not taken apart
 _SPACES = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _DIGITS = (
-    rf"[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}})+(?:[.,]\d+)?"
-    r"|[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})"
+    rf"[1-9]\d{{0,2}}(?:[{_SPACES}]\d{{3}}){{1,9}}(?:[.,]\d+)?"
+    r"|[1-9]\d{0,2}(?:(?:,\d{3}){1,9}\.\d+|(?:\.\d{3}){1,9},\d+|(?:,\d{3}){2,9}|(?:\.\d{3}){2,9})"
     r"|\d+(?:\.\d*|,\d+)?|[.,]\d+"
 )
 _NUMBER = re.compile(

@@ -22,6 +22,7 @@ _SAMPLE = 200  # lines at each end of a file, from which its separator is found
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:in )?[\[(][^\s\])]*[\])])?)')
 _BLANKS = " \t\n\N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
 _RULE = re.compile(r"[-=_*:+|\s\N{EN DASH}\N{EM DASH}]*")
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
 _BYTES_OF_CELL = 30  # what a cell of a workbook counts for, if it is empty too
 
 
@@ -63,18 +64,22 @@ def read_grid(path: Path, sheet: str | None) -> Grid:
         separator = _separator(text)
     marked = raw.startswith(codecs.BOM_UTF8) or b"\0" in raw or raw.decode(errors="ignore").encode() != raw
     try:
-        return Grid(_collected(_split(text, separator, strict=True)), separator, marked=marked)
+        return Grid(_collected(path, _split(text, separator, strict=True)), separator, marked=marked)
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _collected(rows: Iterator[tuple[int, list[str]]]) -> list[Row]:
+def _collected(path: Path, rows: Iterator[tuple[int, list[str]]]) -> list[Row]:
     """Rows that are empty or only draw a line are left out."""
     kept = []
     for number, typed in rows:
         cells = [cell if isinstance(cell, Stored) else cell.strip(_BLANKS) for cell in typed]
         while cells and not cells[-1]:
             cells.pop()
+        if len(cells) > _MOST_COLUMNS:
+            raise InputError(
+                f"{path}: row {number} has {len(cells):,} cells; a table has {_MOST_COLUMNS:,} columns at most"
+            )
         if not all(map(_RULE.fullmatch, cells)):
             kept.append(Row(number, tuple(cells)))
     return kept
@@ -138,7 +143,7 @@ def _workbook(path: Path, raw: bytes, sheet: str | None) -> Grid:
             chosen = [name for name in names if sheet is None or key_of(name) == key_of(sheet)]
             if not chosen:
                 raise InputError(f"{path}: has no sheet {sheet!r}; {suggestion(str(sheet), names, 'sheets')}")
-            pages = {name: _collected(_page(path, values[name], formulas[name])) for name in chosen}
+            pages = {name: _collected(path, _page(path, values[name], formulas[name])) for name in chosen}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise

@@ -18,7 +18,8 @@ from timberfem.inputs import table_cells
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.table_cells import is_number, key_of, name_and_unit, plain_number, unit_factor, unit_row
 from timberfem.inputs.table_files import Row, read_grid
-from timberfem.inputs.text import UNKNOWN_ENCODING, UNREADABLE, listed_faults
+from timberfem.inputs.text import UNKNOWN_ENCODING, listed_faults
+from timberfem.inputs.toml_syntax import UNREADABLE
 from timberfem.inputs.units import Quantity
 
 _TOTAL = re.compile(r"(grand_|gesamt_?)?(totals?|sum|summe|gesamt|somme|totale|σ|∑)[.:]?")  # noqa: RUF001

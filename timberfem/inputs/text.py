@@ -12,10 +12,9 @@ from typing import Any
 
 from timberfem import limits
 from timberfem.errors import InputError
-from timberfem.inputs.toml_syntax import BACKSLASH, SyntaxFaults, key_lines, parse_toml
+from timberfem.inputs.toml_syntax import BACKSLASH, UNREADABLE, SyntaxFaults, key_lines, parse_toml
 
 FORMAT = 1  # of model, detail and result files
-UNREADABLE = "\udcff"  # stands for a byte in an unknown encoding; no decoded text holds it
 UNKNOWN_ENCODING = "is not text in a known encoding; save the file as UTF-8"
 
 _FAULTS_SHOWN = 30

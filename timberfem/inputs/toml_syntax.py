@@ -9,6 +9,7 @@ from typing import Any
 
 from timberfem import limits
 
+UNREADABLE = "\udcff"  # stands for a byte in an unknown encoding; no decoded text holds it
 BACKSLASH = "Write a path with / in place of \\, or put it in single quotes"
 _MOST_SLIPS = 20  # each costs one more reading
 
@@ -137,5 +138,7 @@ def _explained(line: str, cause: str) -> str:
     advice = next((advice for pattern, advice in _SLIPS if re.search(pattern, line.partition("#")[0])), cause)
     if "overwrite" in cause or "twice" in cause:
         advice = "The key is given twice"
-    shown = "".join(character if character.isprintable() else " " for character in line).strip()
+    shown = "".join(
+        character if character.isprintable() or character == UNREADABLE else " " for character in line
+    ).strip()
     return f"`{shown}` is not valid TOML. {advice}"

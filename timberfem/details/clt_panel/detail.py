@@ -237,8 +237,6 @@ class CltPanel(Meshed, LayeredDetail):
                     else "it can be half as much again"
                 )
             )
-        if panel.thickness < 5:
-            yield f"the panel is {panel.thickness:g} mm thick. Was it meant in metres? Write '0.03 m' for that"
         if max(self.load, self.added_dead_load) >= 0.1:
             yield f"a load is {1e3 * max(self.load, self.added_dead_load):g} kN/m². It is in MPa unless a unit is given"
         if results["deflection"] > shorter / 50:

@@ -15,6 +15,7 @@ from timberfem.errors import InputError
 from timberfem.inputs.definition import Fraction, Input, Size, quantity_of
 from timberfem.inputs.listing import input_rows
 from timberfem.inputs.notes import Notes
+from timberfem.inputs.sizes import small_sizes
 from timberfem.inputs.text import FORMAT
 from timberfem.materials.constants import Constants
 from timberfem.materials.material import Material
@@ -113,6 +114,7 @@ class DetailResults(Written):
         self, detail: Detail, entries: Mapping[str, Any], notes: Notes, solved: "Solved | None" = None
     ) -> None:
         self._detail, self._solved = detail, solved
+        notes.warnings[:0] = small_sizes(detail)  # first, since it may explain the others
         mesh = {}
         if solved is not None:
             error = solved.error_estimate if math.isfinite(solved.error_estimate) else None  # one mesh gives none

@@ -118,8 +118,6 @@ class CrackedSection(Meshed, TimberDetail):
             assume_defaults(notes, self, "rows")
         if len(self._levels) > 1 and self.row_spacing is None:
             notes.assume("row_spacing", self._spacing, "mm", "default")
-        if max(self.width, self.depth) < 20:
-            notes.warn(f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres? Write '0.2 m'")
 
     def _values(self, results: Record) -> dict[str, float]:
         own, probes = results.section, results.cases.main.probes

@@ -122,8 +122,6 @@ class Drying(Exposure, Meshed, TimberDetail):
 
     def _note_inputs(self, notes: Notes) -> None:
         assume_defaults(notes, self, "relaxation", source="default: Dietsch 2012 gives 0.4 to 0.6")
-        if self.width < 10:
-            notes.warn(f"the width is {self.width:g} mm. Was it meant in metres? Write '0.14 m' for that")
 
     def _fourier(self, depths: list[float]) -> dict[str, Any]:
         """The series for the same surface moisture, with the diffusivity at the middle of its range."""

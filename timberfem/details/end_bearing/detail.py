@@ -89,8 +89,6 @@ class EndBearing(Fracturing):
         }
         notes.warn(*fracturing.closing_doubts(entries["crack_state"]))
         notes.warn("the answer hangs on crack_length, and the method was not calibrated against tests on bearings")
-        if self.depth < 20 or self.width < 5:
-            notes.warn(f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres?")
         if (strength := timber.get("f_c0")) is not None and entries["failure"]["pressure"] > strength:
             notes.warn(f"the timber may crush first: its f_c0 is {strength:g} MPa")
         return DetailResults(self, entries, notes, solved)

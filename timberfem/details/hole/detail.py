@@ -117,8 +117,6 @@ class Hole(Fracturing):
             )
         notes.warn(*fracturing.closing_doubts(entries["crack_state"]))
         notes.warn("the method was not calibrated against tests on holes, and its load depends on crack_length")
-        if self.depth < 20 or self.width < 5:
-            notes.warn(f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres?")
         return DetailResults(self, entries, notes, solved)
 
     def _governing(self, material: Material, notes: Notes) -> tuple["HoleModel", list[float]]:

@@ -203,14 +203,10 @@ class Notch(Fracturing):
     def _doubts(self, load_factor: float) -> Iterator[str]:
         if not 0.4 - 1e-9 <= (alpha := self.net_depth / self.depth) <= 0.9 + 1e-9:
             yield f"the method was calibrated for net_depth / depth from 0.4 to 0.9; here it is {alpha:.3g}"
-        if self.depth < 20 or self.width < 5:
-            yield f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres? Write '0.6 m' for that"
-        elif not 320 <= self.depth <= 2000:
+        if not 320 <= self.depth <= 2000:
             yield f"the method was calibrated for depths from 320 to 2000 mm; here it is {self.depth:g} mm"
         if self.grain < -10:
             yield "at this grain a crack may also run from the corner back into the net part, which is not checked"
-        if self.support_distance is not None and 0 < self.support_distance < self.depth / 200:
-            yield f"support_distance is {self.support_distance:g} mm. Was it meant in metres?"
         if load_factor > 100 and any(0 < abs(value) < 500 for value in (self.shear, self.axial_force)):
             yield "the forces are tiny for this beam. They are in N unless a unit is given, such as '50 kN'"
         if 0 < abs(self.moment or 0) < 1e-2 * self.width * self.net_depth**2 / 600:

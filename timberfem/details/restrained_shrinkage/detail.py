@@ -317,8 +317,6 @@ class RestrainedShrinkage(Meshed, TimberDetail):
             yield f"pull is only {self.pull:g} N. Give a unit if another is meant, such as '100 kN'"
         if self.EA is not None and not 5e3 <= self.EA / (math.pi / 4 * self.diameter**2) <= 5e5:
             yield f"EA = {self.EA:g} N is far from that of any rod of this diameter. Is it in another unit?"
-        if self.depth < 20:
-            yield f"the section is {self.width:g} x {self.depth:g} mm. Was it meant in metres? Write '0.6 m' for that"
         if self.rods and panel.window < min(self.width / self.rows, self._length):
             yield "over less than the width, the stress at a rod is higher than a plane model shows"
 

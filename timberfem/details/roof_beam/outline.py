@@ -59,13 +59,8 @@ class RoofOutline(Meshed, TimberDetail):
             return RoofGeometry.of(**{name: getattr(self, name) for name in names})
 
     def _unit_doubts(self) -> Iterator[str]:
-        if self.support_depth < 20 or self.width < 5:
-            yield (
-                f"the section is {self.width:g} x {self.support_depth:g} mm. Was it meant in metres? "
-                "Write '0.6 m' for that"
-            )
         if self.radius is not None and self.radius < self._geometry.apex_depth:
-            yield f"radius = {self.radius:g} mm is less than the depth. Was it meant in metres?"
+            yield f"radius = {self.radius:g} mm is less than the depth"
         if 0 < abs(self.end_moment) < 1e-2 * self.width * self.support_depth**2 / 600:
             yield f"end_moment is only {self.end_moment:g} Nmm. Give a unit if another is meant, such as '150 kNm'"
 

@@ -11,9 +11,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from timberfem import limits
 from timberfem.design.internal.backbones import read_backbone
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Force, Length
+from timberfem.inputs.text import decoded, read_bytes
 from timberfem.model.parts.laws import backbone_points
 
 Pairs = tuple[tuple[float, float], ...]
@@ -27,15 +29,15 @@ def _from_results(value: Any) -> Any:
     if isinstance(value, str | os.PathLike):
         path = results_file(value)
         try:
-            value = json.loads(path.read_text("utf-8"))
-        except OSError as error:
+            value = json.loads(decoded(read_bytes(path, limits.TABLE_BYTES)))
+        except InputError as error:
             hint = "; a tested joint goes under joint_type" if str(value).upper().startswith("KV") else ""
-            raise ValueError(f"cannot read {path}: {error.strerror}{hint}") from None
-        except ValueError:
+            raise ValueError(f"{error}{hint}") from None
+        except (ValueError, RecursionError):
             raise ValueError(f"{path} is not the results.json of a detail") from None
     try:
         return backbone_points(value)
-    except (TypeError, ValueError):
+    except ValueError:
         raise ValueError("these results have no curve with lists of slip and force") from None
 
 

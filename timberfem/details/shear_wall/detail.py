@@ -17,6 +17,7 @@ from timberfem.details.shear_wall.summary import doubts, summary
 from timberfem.inputs import units
 from timberfem.inputs.definition import Force, Fraction, Length, Measured, Size
 from timberfem.inputs.notes import Notes
+from timberfem.inputs.text import path_from
 from timberfem.output.records import Record
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ class ShearWall(Meshed, LayeredDetail):
     def parse(cls, values: Any, source: str = "") -> Self:
         """In a file, the path of a backbone counts from that file."""
         if source and isinstance(values, dict) and isinstance(values.get("backbone"), str):
-            values = values | {"backbone": Path(source).parent / values["backbone"]}
+            values = values | {"backbone": path_from(Path(source).parent, values["backbone"])}
         wall = super().parse(values, source)
         if isinstance(values, dict) and isinstance(values.get("backbone"), str | os.PathLike):
             wall._backbone_file = results_file(values["backbone"]).absolute()

@@ -23,6 +23,7 @@ from timberfem.inputs.definition import Force, Length, Measured, Number, Size, l
 from timberfem.inputs.notes import Notes
 from timberfem.inputs.table_cells import measures, unit_factor
 from timberfem.inputs.tables import read_table
+from timberfem.inputs.text import path_from
 from timberfem.output.records import Record
 
 _Item = TypeVar("_Item")
@@ -92,7 +93,7 @@ class TestRecord(Detail):
         """The paths in a TOML file count from that file's folder."""
         if source and os.path.isfile(source) and isinstance(values, Mapping) and "file" in values:  # noqa: PTH113
             folder, names = Path(source).parent, listed(values["file"])
-            paths = [str(folder / name.replace("\\", "/")) if isinstance(name, str) else name for name in names]
+            paths = [str(path_from(folder, name)) if isinstance(name, str) else name for name in names]
             values = {**values, "file": paths}
         return super().parse(values, source)
 

@@ -13,7 +13,6 @@ from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
-from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.model.building.actions.loads import Loading
 from timberfem.model.building.actions.strains import free_strains
@@ -49,8 +48,6 @@ if TYPE_CHECKING:
     from timberfem.model.model import Model
 
 _Section = TypeVar("_Section", bound=Section)
-
-_SMALLEST = 20.0  # mm: a smaller mesh was probably drawn in metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +106,7 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     sections = dict(enumerate(model.sections, 1))
     planes, solids = _of_kind(sections, PlaneSection), _of_kind(sections, Solid)
     shells, members = _of_kind(sections, Shell), _of_kind(sections, Member)
-    check_mesh(model.mesh, notes, bool(planes))
+    check_mesh(model, notes, bool(planes))
     if planes and (solids or shells):
         raise InputError("sections: plane cells cannot be mixed with solids or shells; a shell also works in its plane")
     if not planes and (model.cracks or model.joints):
@@ -186,7 +183,8 @@ def _of_kind(sections: Mapping[int, Section], kind: type[_Section]) -> dict[int,
     return {number: section for number, section in sections.items() if isinstance(section, kind)}
 
 
-def check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
+def check_mesh(model: "Model", notes: Notes, plane_cells: bool = True) -> None:
+    mesh = model.mesh
     if plane_cells and mesh.dimension < 2:
         raise InputError(
             "the mesh has no surface cells. If it has physical groups, gmsh saved only their cells: "
@@ -196,11 +194,7 @@ def check_mesh(mesh: Mesh, notes: Notes, plane_cells: bool = True) -> None:
         low, high = mesh.points[:, 2].min(), mesh.points[:, 2].max()
         raise InputError(f"a plane model must lie in the x-y plane, but the mesh's z runs from {low:g} to {high:g}")
     notes.warn(*(f"mesh: {warning}" for warning in mesh.warnings))
-    if mesh.size < _SMALLEST:
-        notes.warn(
-            f"the mesh measures {mesh.size:.3g} mm across. Lengths are in mm: was it drawn in metres?",
-            topic="small mesh",
-        )
+    notes.warn(*model._size_doubts(), topic="small mesh")
 
 
 def _actions(

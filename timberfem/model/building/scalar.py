@@ -33,7 +33,7 @@ def bare_structure(model: "Model", notes: Notes, cut: Mesh | None = None, in_spa
     """
     solids = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, Solid)}
     planes = {number: part for number, part in enumerate(model.sections, 1) if isinstance(part, PlaneSection)}
-    check_mesh(model.mesh, notes, not (solids and in_space))
+    check_mesh(model, notes, not (solids and in_space))
     for number, section in enumerate(model.sections, 1):
         if in_space and solids:  # shells and members beside them stay out
             if number in planes:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from timberfem.inputs import units
-from timberfem.inputs.definition import Input, Number
+from timberfem.inputs.definition import Input, Number, listed
 
 _Positive = Annotated[Number, Field(gt=0)]
 _NotNegative = Annotated[Number, Field(ge=0)]
@@ -111,9 +111,12 @@ def backbone_points(value: Any) -> Any:
     """Pairs of stretch and force without the origin. Of a detail's results, its `curve`; of cycles, their envelope."""
     if isinstance(value, Mapping):
         curve = value.get("curve", value)
-        if not isinstance(curve, Mapping) or not {"slip", "force"} <= set(curve):
+        columns: list[Any] = [
+            listed(curve.get(key, [])) if isinstance(curve, Mapping) else [] for key in ("slip", "force")
+        ]
+        if not 0 < len(columns[0]) == len(columns[1]):
             raise ValueError("points: must be pairs of stretch and force, or a result whose curve has slip and force")
-        pairs, value = list(zip(curve["slip"], curve["force"], strict=True)), []
+        pairs, value = [tuple(map(units.NUMBER.parse, pair)) for pair in zip(*columns, strict=True)], []
         farthest, reached = max((slip for slip, _ in pairs), key=abs, default=0), 0.0
         for slip, force in pairs:
             if slip * farthest > 0 and abs(slip) > reached + 1e-9 * abs(farthest):

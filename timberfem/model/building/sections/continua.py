@@ -108,8 +108,6 @@ def _add_plane_zone(
         notes.assume(f"{name}.grain", 0.0, "degrees", "default: along x")
     if isinstance(section, PlaneStrain) and "thickness" not in section.model_fields_set:
         notes.assume(f"{name}.thickness", makeup.thickness, "mm", "default in plane strain")
-    if makeup.thickness < 1:
-        notes.warn(f"sections[{number}]: the thickness is {makeup.thickness:g} mm. Was it meant in metres?")
     with blame("grain"):
         grain = direction_field(structure, section.grain)
 

@@ -158,8 +158,6 @@ def _add_zone(
                 f"shear that may be off by 10 to 40 %{', and rough moments' * (block.cell_type.order == 1)}. "
                 "Use six- or nine-node cells for those"
             )
-    if 0 < makeup.thickness < 1:
-        notes.warn(f"sections[{number}]: the thickness is {makeup.thickness:g} mm. Was it meant in metres?")
     if makeup.thickness * _THICK > (extent := np.ptp(mesh.points, axis=0).max()):
         notes.warn(
             f"sections[{number}]: the model measures only {extent / makeup.thickness:.3g} times the thickness. Below "
