@@ -134,7 +134,7 @@ class Layup:
     def stresses_from_strains(self, strains: Floats, moisture_change: float | Floats = 0.0) -> LayerStresses:
         """From section strains [..., 8], which include those of the moisture change but no initial curvature."""
         in_plane = np.tensordot(strains[..., :6], self._in_plane_stresses, (-1, -1))
-        transverse = np.tensordot(strains @ self.stiffness[:, 6:], self._transverse_stresses(_LEVELS), (-1, -1))
+        transverse = np.tensordot(strains @ self.stiffness[:, 6:], self._transverse_at_levels, (-1, -1))
         return LayerStresses(in_plane - self._swelling_stresses(moisture_change)[:, None], transverse)
 
     def membrane_stresses(self, forces: Floats, moisture_change: float | Floats = 0.0) -> Floats:
@@ -173,6 +173,10 @@ class Layup:
         return np.einsum("iabk,kim,kin->kambn", moments, self._to_grain, self._moduli @ self._to_grain).reshape(
             -1, 6, 6
         )
+
+    @cached_property
+    def _transverse_at_levels(self) -> Floats:
+        return self._transverse_stresses(_LEVELS)
 
     def _transverse_stresses(self, levels: Floats) -> Floats:
         """[layer, level, (along the grain, rolling), (q_x, q_y)]: the shear stresses from unit shear forces.

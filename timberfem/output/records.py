@@ -41,6 +41,8 @@ class Record(Mapping[str, Any]):
 
 
 def _frozen(value: Any) -> Any:
+    if isinstance(value, list | tuple):  # those of lines are long, and mostly hold plain numbers
+        return tuple([item + 0.0 if type(item) is float else _frozen(item) for item in value])
     if isinstance(value, Mapping):
         return value if isinstance(value, Record) else Record(value)
     if is_dataclass(value) and not isinstance(value, type):
@@ -50,8 +52,6 @@ def _frozen(value: Any) -> Any:
         return tuple(rows if value.ndim == 1 else map(tuple, rows))
     if isinstance(value, np.ndarray | np.generic):
         return _frozen(value.tolist())
-    if isinstance(value, list | tuple):
-        return tuple(map(_frozen, value))
     return value + 0.0 if isinstance(value, float) else value  # no negative zero
 
 
