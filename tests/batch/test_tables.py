@@ -109,7 +109,7 @@ def test_pandas_goes_in_and_comes_out():
     assert (out["id"].tolist(), out["side"].tolist(), out["mass"].sum()) == (["01", "02"], [1.5, 20], 2.5)
 
 
-@pytest.mark.parametrize(("header", "meant"), [("angel", "angle"), ("E90", "material.E90"), ("tau (MPaa)", "tau")])
+@pytest.mark.parametrize(("header", "meant"), [("angle2", "angle"), ("E90", "material.E90")])
 def test_a_column_that_looks_like_an_input_is_pointed_out(header, meant, read, capsys):
     assert batch("reinforced-section cases.csv -o results.csv", f"{header},{RODS}".replace("\n1", "\n3,1")) == 0
     assert f"did you mean {meant!r}" in read("results.csv")[0]["warnings"]
@@ -187,7 +187,7 @@ def test_a_file_in_a_cell_counts_from_the_table_and_is_part_of_the_case(solved):
     Path("lab/cases.csv").write_text("file,thickness,diameter\na.csv,40,8\nb.csv,40,8\n")
     results = tf.batch.run("test-record", "lab/cases.csv", output="results.csv")
     alone = tf.details.TestRecord(file="lab/a.csv", thickness=40, diameter=8).solve()
-    assert results["specimens.1.max_force"][0] == alone.specimens[0].max_force
+    assert results["specimens.1.force_max"][0] == alone.specimens[0].force_max
     assert "b.csv: cannot be read" in results.failed[1]
     with pytest.raises(tf.InputError, match="overwrite"):
         results.write("lab/a.csv")

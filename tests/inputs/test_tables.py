@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import timberfem as tf
 from timberfem.errors import InputError
 from timberfem.inputs import units
 from timberfem.inputs.tables import read_table
@@ -185,3 +186,9 @@ def test_a_number_in_a_name_does_not_split_it(tmp_path, separator):
     path = tmp_path / "cases.txt"
     path.write_text("name,width,depth\nBeam 12,160,600\nBeam 13,140,560\n".replace(",", separator))
     assert [list(row.cells) for row in read_table(path).rows] == [["Beam 12", "160", "600"], ["Beam 13", "140", "560"]]
+
+
+def test_a_record_gives_the_faults_of_all_its_columns(tmp_path):
+    (path := tmp_path / "a.csv").write_text("slip,force\n0,0\n1,inf\nn/a,300\n3,400\n")
+    with pytest.raises(InputError, match=r"(?s)row 4, column 1 \('slip'\).*row 3, column 2 \('force'\)"):
+        tf.details.TestRecord(file=path).solve()

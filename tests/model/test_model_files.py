@@ -8,6 +8,7 @@ import pytest
 
 import timberfem as tf
 from timberfem.cli.main import main
+from timberfem.meshes.building import build_mesh
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BEAM = (EXAMPLES / "beam_with_hole.toml").read_text()
@@ -130,7 +131,7 @@ def test_sizes_that_look_like_metres_get_a_warning(read):
     assert "sections[1].thickness = 0.16 mm is very small" in "".join(read(("= 160", "= 0.16")).solve().warnings)
     assert not read()._size_doubts()
     roof = tf.Model(
-        mesh=tf.Mesh.from_arrays(points=[[0, 0], [30, 0], [30, 2], [0, 2]], cells={"quad": [[0, 1, 2, 3]]}),
+        mesh=build_mesh([[0, 0], [30, 0], [30, 2], [0, 2]], {"quad": [[0, 1, 2, 3]]}, {}),
         materials={"glulam": "GL24h"},
         sections=[tf.PlaneStress(material="glulam", thickness=200)],
     )
@@ -174,3 +175,15 @@ def test_damaged_files_give_only_our_errors(read, monkeypatch):
         except tf.InputError as error:
             outcomes.append(not str(error).startswith("beam.toml: ") and pytest.fail(str(error)))
     assert 5 < sum(outcomes) < 100
+
+
+def test_a_backbone_that_powershell_saved_is_read(read):
+    Path("joints").mkdir()
+    Path("joints/a.json").write_text('{"curve": {"slip": [0, 2, 9], "force": [0, 5e3, 8e3]}}', encoding="utf-16")
+    wall = {"panels": 2, "panel_width": 1250, "height": 2500, "thickness": 100, "connectors": 4, "drift": 20}
+    wall |= {"base_stiffness": 100, "hold_down_stiffness": 1e4, "backbone": r"joints\a.json"}
+    assert tf.details.ShearWall.parse(wall, "wall.toml").backbone == ((2, 5e3), (9, 8e3))
+    for damaged in ("[" * 10**5, '{"slip": [1, NaN], "force": [1, 2]}', '{"slip": [[1]], "force": 2}'):
+        Path("joints/a.json").write_text(damaged)
+        with pytest.raises(tf.InputError, match=r"wall\.toml: backbone: "):
+            tf.details.ShearWall.parse(wall, "wall.toml")

@@ -112,11 +112,13 @@ def _misread(value: Any, key: str) -> Iterator[str]:
         yield f"{key}: is far too large"
 
 
+def folded(name: str) -> str:
+    """The same for any letter case, and for accents that are stored apart from their letters, as on macOS."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def path_from(folder: Path, typed: str) -> Path:
     """A path as Windows or macOS would find it: with either slash, in any letter case and any form of its accents."""
-
-    def form(name: str) -> str:
-        return unicodedata.normalize("NFC", name).casefold()
 
     path = folder / typed.replace("\\", "/")
     found = Path(path.anchor)
@@ -124,7 +126,7 @@ def path_from(folder: Path, typed: str) -> Path:
         alike = []
         if not os.path.lexists(found / part):
             with suppress(OSError, ValueError):
-                alike = [entry.name for entry in found.iterdir() if form(entry.name) == form(part)]
+                alike = [entry.name for entry in found.iterdir() if folded(entry.name) == folded(part)]
         found /= alike[0] if len(alike) == 1 else part
     return found
 

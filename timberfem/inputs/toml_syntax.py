@@ -1,7 +1,6 @@
 """TOML as people type it: its values, the causes of common slips, and the line of each key."""
 
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate
@@ -46,6 +45,8 @@ class SyntaxFaults(Exception):
 
 def parse_toml(text: str, subject: str) -> dict[str, Any]:
     """`subject` names the text where it is past a limit."""
+    import tomllib  # a command with flags starts faster without
+
     code = _NO_CODE.sub(lambda found: "\n" * found[0].count("\n") + "s" * (found[0][0] != "#"), text)
     check_nesting(code, subject)
     lines, faults = text.split("\n"), list(_decimal_commas(code))
