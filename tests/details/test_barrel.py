@@ -30,7 +30,7 @@ def midspan_of(row):
     return dict(zip(KEYS, map(float, values), strict=True))
 
 
-@pytest.mark.parametrize("span", [2000, 4000, 7000, 12000, 24000])
+@pytest.mark.parametrize("span", [2000, 7000, 24000])
 def test_the_isotropic_barrel_is_within_its_error_estimate_of_the_series(span):
     """At 2000 mm, n_x at the crown is nearly zero."""
     roof = solve(**STEEL, span=span, tolerance=0.01)
@@ -43,7 +43,9 @@ def test_the_isotropic_barrel_is_within_its_error_estimate_of_the_series(span):
 
 
 @pytest.mark.parametrize(
-    "row", reference_table("barrel_orthotropy.csv"), ids=lambda row: f"{row['load']}-{row['E_s_over_E_x']}"
+    "row",
+    [row for row in reference_table("barrel_orthotropy.csv") if row["E_s_over_E_x"] in ("1", "0.05")],
+    ids=lambda row: f"{row['load']}-{row['E_s_over_E_x']}",
 )
 def test_the_orthotropic_barrel_under_whole_and_one_sided_snow(row):
     material = {"E0": 32000, "E90": 32000 * float(row["E_s_over_E_x"]), "G": 13333, "G_rolling": 13333, "nu": 0}

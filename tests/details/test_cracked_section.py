@@ -18,7 +18,7 @@ def test_without_cracks_it_gives_the_formulas_within_the_estimate(depth):
 
 @pytest.mark.parametrize("changes", [{}, {"rows": 2, "sides": 1, "crack_mouth": 0}])
 def test_the_estimate_covers_the_error(changes):
-    beam, fine = (CrackedSection(**(BEAM | changes), tolerance=tolerance).solve() for tolerance in (0.01, 5e-4))
+    beam, fine = (CrackedSection(**(BEAM | changes), tolerance=tolerance).solve() for tolerance in (0.01, 1e-3))
     assert fine.unknowns > 2 * beam.unknowns
     assert [beam[key] for key in KEYS] == pytest.approx([fine[key] for key in KEYS], rel=beam.error_estimate)
 

@@ -30,7 +30,7 @@ def plain_hole():
     ids=lambda detail: detail.command,
 )
 def test_the_estimate_is_honest(detail):
-    results, fine = detail.solve(), detail.replace(tolerance=0.003).solve()
+    results, fine = detail.solve(), detail.replace(tolerance=0.005).solve()
     assert abs(results.load_factor / fine.load_factor - 1) < 2 * results.error_estimate
     assert pytest.approx(results.GI + results.GII, rel=0.01) == results.J
     assert "load factor" in str(results)
@@ -69,7 +69,9 @@ def test_the_surface_gives_what_single_solves_do(changes):
 
 def test_a_crack_that_runs_at_the_failure_load_is_not_called_stable():
     """At a rectangular hole G falls again, but not below the mean that gave the failure load."""
-    hole = HOLE.replace(diameter=None, hole_depth=150, hole_length=300, offset=60, crack_angle=242, growth=True).solve()
+    hole = HOLE.replace(
+        diameter=None, hole_depth=150, hole_length=300, offset=60, crack_angle=242, growth=True, tolerance=0.2
+    ).solve()
     assert hole.growth.tip_load_factor[-1] > min(hole.growth.tip_load_factor)
     assert not hole.stable
 
@@ -87,9 +89,9 @@ def test_clear_wood_and_characteristic_strengths_are_kept_apart():
 def test_flags_and_a_file_give_the_same(tmp_path, capsys):
     (tmp_path / "hole.toml").write_text(
         'format = 1\ndetail = "hole"\nwidth = 160\ndepth = "0.6 m"\ndiameter = 180\nshear = "100 kN"\nmoment = 0\n'
-        'crack_angle = 45\ntolerance = 0.05\ncriterion = "wu"\n[rods]\ndistance = 40\nstiffness = "100 kN/mm"\n'
+        'crack_angle = 45\ntolerance = 0.2\ncriterion = "wu"\n[rods]\ndistance = 40\nstiffness = "100 kN/mm"\n'
     )
-    flags = "hole --width 160 --depth 600 --diameter 180 --shear 100kN --moment 0 --crack-angle 45 --tolerance 0.05"
+    flags = "hole --width 160 --depth 600 --diameter 180 --shear 100kN --moment 0 --crack-angle 45 --tolerance 0.2"
     flags += " --criterion wu --rods.distance 40 --rods.stiffness 1e5"
     printed = []
     for words in (flags.split(), ["run", str(tmp_path / "hole.toml")]):

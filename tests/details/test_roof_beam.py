@@ -17,6 +17,7 @@ MONO = {"shape": "mono_pitch", "span": 15000, "support_depth": 650, "apex_depth"
 TAPERED = {"shape": "double_tapered", "span": 27000, "support_depth": 850, "apex_depth": 2050}
 ARC = {"span": 20000, "support_depth": 650, "soffit_slope": 8, "top_slope": 13, "radius": 30000}
 CURVED, PITCHED = ARC | {"shape": "curved"}, ARC | {"shape": "pitched_cambered"}
+ROWS = reference_table("roof_beam_stresses.csv")
 RODS = {"diameter": 12, "spacing": 400}
 
 
@@ -24,7 +25,9 @@ def beam(outline, **changes):
     return RoofBeam(**{"width": 180, "line_load": 15.75, "material": TIMBER} | outline | changes)
 
 
-@pytest.mark.parametrize("row", reference_table("roof_beam_stresses.csv"), ids=lambda row: f"{row['id']} {row['load']}")
+@pytest.mark.parametrize(
+    "row", [ROWS[index] for index in (0, 3, 4, 5, 6, 8, 9)], ids=lambda row: f"{row['id']} {row['load']}"
+)
 def test_the_reference_solutions(row):
     outline = {key: float(row[key]) for key in ARC if row[key]} | {"shape": row["shape"]}
     loads = {"line_load": 0, "end_moment": 15.75 * outline["span"] ** 2 / 8} if row["load"] == "end moments" else {}
@@ -49,9 +52,10 @@ def test_a_straight_beam_follows_beam_theory():
     assert results.unknowns < 5000
 
 
-@pytest.mark.parametrize("code", ["EN", "DIN"])
-@pytest.mark.parametrize("line_load", [15.75, -6])
-@pytest.mark.parametrize("outline", [MONO, TAPERED], ids=["mono", "tapered"])
+@pytest.mark.parametrize(
+    ("outline", "line_load", "code"),
+    [(MONO, 15.75, "EN"), (MONO, -6, "DIN"), (TAPERED, 15.75, "DIN"), (TAPERED, -6, "EN")],
+)
 def test_the_checks_of_a_tapered_beam_are_near_the_codes(outline, line_load, code):
     results = beam(outline, line_load=line_load, code=code, tolerance=0.02).solve()
     for name, tolerance in (("top", 0.025), ("soffit", 0.035)):

@@ -100,8 +100,8 @@ def test_the_error_estimate_covers_the_error():
 
 def test_a_head_spring_anchors_a_smooth_shank():
     members = member(40, withdrawal_capacity=0), member(**THREAD)
-    free = solve(*members, large_rotations=True)
-    held = solve(*members, large_rotations=True, head_stiffness=5000, head_capacity=1500)
+    free = solve(*members, large_rotations=True, tolerance=0.2)
+    held = solve(*members, large_rotations=True, head_stiffness=5000, head_capacity=1500, tolerance=0.2)
     assert free.axial_force == 0
     assert any("no rope effect" in warning for warning in free.warnings)
     assert held.axial_force == pytest.approx(1500, rel=1e-4)
@@ -139,7 +139,7 @@ def test_layers_agree_with_limit_analysis():
 
 
 def test_clt_is_weaker_across_the_grain_by_the_bolt_rule():
-    thick = {"diameter": 12, "core_diameter": 7, "slip": 1, "plate": "thin"}
+    thick = {"diameter": 12, "core_diameter": 7, "slip": 0.04, "plate": "thin"}
     results = solve({"layers": "20/20/20", "material": "C24"}, **thick, embedment_model="ec5")
     along = 0.082 * (1 - 0.077) * 350 * 7.7
     capacities = [layer.embedment_capacity for layer in results.layers.values()]

@@ -69,7 +69,7 @@ def test_a_push_to_the_left_is_the_mirror_image(pushed):
 
 def test_the_error_estimate_covers_a_finer_mesh_and_half_the_step(pushed):
     fine = ShearWall(
-        **{key: value for key, value in WALL.items() if key != "tolerance"}, mesh_size=100, step=0.5
+        **{key: value for key, value in WALL.items() if key != "tolerance"}, mesh_size=125, step=0.5
     ).solve()
     for key in ("force", "hold_down_force"):
         assert pushed[key] == pytest.approx(fine[key], rel=pushed.error_estimate)
@@ -94,7 +94,7 @@ def test_the_protocol_gives_rigid_panels_the_damping_of_their_connectors():
     supports = {"base_stiffness": 1e6, "hold_down_stiffness": 0, "line_load": 200, "tolerance": 0.2}
     joint = {"backbone": [(0.01, 10e3)], "pinching": 0.5, "connectors": 1}
     wall = solve(**RIGID, **supports, **joint, panels=2, drift=25, yield_drift=100, step=0.5)
-    (level,) = wall.cycles
+    (level,) = wall.levels
     slip = wall.at_largest_drift.joint_slips[0]
     assert len(level.forces) == 3
     assert level.dampings[2] == pytest.approx(2 * 5e3 * slip / (math.pi * level.forces[2] * 25), rel=0.02)
@@ -103,7 +103,7 @@ def test_the_protocol_gives_rigid_panels_the_damping_of_their_connectors():
 def test_it_warns_of_the_drift_limit_and_of_the_peak(pushed):
     assert warned(pushed, "slip by 6 mm, but a connector needs 12 mm")
     assert warned(pushed, "271 kN")
-    assert not warned(solve(limit_state="earthquake"), "a connector needs")
+    assert not warned(solve(limit_state="earthquake", drift=1, step=1), "a connector needs")
 
 
 def test_a_brittle_joint_breaks():

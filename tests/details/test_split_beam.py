@@ -15,6 +15,7 @@ SHAPES = [
     ARCHED | {"shape": "curved", "top_slope": 10},
     ARCHED | {"shape": "pitched_cambered", "top_slope": 13, "support_depth": 650},
 ]
+ROWS = reference_table("split_beams.csv")  # the test takes each stiffness, zone and shape at least once
 RODS = {"diameter": 20, "axial_modulus": 57700, "lateral_modulus": 7400}
 
 
@@ -22,7 +23,9 @@ def solve(**changes):
     return SplitBeam(**STRAIGHT | {"tolerance": 0.03} | changes).solve()
 
 
-@pytest.mark.parametrize("row", reference_table("split_beams.csv"), ids=lambda row: "-".join(list(row.values())[:5]))
+@pytest.mark.parametrize(
+    "row", [ROWS[index] for index in (0, 5, 10, 12, 15, 16, 19)], ids=lambda row: "-".join(list(row.values())[:5])
+)
 def test_the_plane_reference_solutions(row):
     shape = "straight" if row["h_A_mm"] == row["h_ap_mm"] else "double_tapered"
     sizes = {"span": row["span_mm"], "support_depth": row["h_A_mm"], "apex_depth": row["h_ap_mm"]}

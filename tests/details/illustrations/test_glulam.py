@@ -5,7 +5,7 @@ import pytest
 
 from timberfem.details import CrackedSection, ReinforcedSection, RestrainedShrinkage, RoofBeam, SplitBeam
 
-BEAM = {"span": 12000, "width": 160, "support_depth": 600, "mesh_size": 200}
+BEAM = {"span": 12000, "width": 160, "support_depth": 600, "tolerance": 0.05}
 CURVED = {"shape": "curved", "soffit_slope": 10, "top_slope": 10, "radius": 12000}
 
 
@@ -70,7 +70,7 @@ def test_the_gain_curve_passes_through_the_result(more):
 
 @pytest.mark.parametrize(("rows", "sides"), [(0, 2), (2, 1), (3, 2)])
 def test_cracked_section(rows, sides):
-    sizes = {"width": 140, "depth": 240, "crack_depth": 25, "mesh_size": 2}
+    sizes = {"width": 140, "depth": 240, "crack_depth": 25, "tolerance": 0.02}
     results, charts, sketch = shown(CrackedSection(**sizes, rows=rows, sides=sides, shear=-18e3))
     assert dimensions(sketch) == ({140, 240, 25, 40} if rows else {140, 240})
     assert len(shapes(sketch, "crack")) == rows * sides
@@ -80,7 +80,7 @@ def test_cracked_section(rows, sides):
 
 @pytest.mark.parametrize("action", [{"moisture_change": -2}, {"pull": 5e4}])
 def test_shrinkage_charts_hold_the_relaxed_results_of_one_rod(action):
-    sizes = {"width": 200, "depth": 600, "length": 1500, "diameter": 16, "mesh_size": 30}
+    sizes = {"width": 200, "depth": 600, "length": 1500, "diameter": 16, "tolerance": 0.2}
     results, charts, sketch = shown(RestrainedShrinkage(**sizes, rods=2, rows=2, spacing=400, relaxation=0.5, **action))
     assert dimensions(sketch) == {600, 1500, 400}
     stress, force = charts["stress"].curves[-2], charts["rods"].curves[-1]

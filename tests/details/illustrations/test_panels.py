@@ -10,7 +10,7 @@ from timberfem import details
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-ROOF = {"radius": 3000, "half_angle": 30, "span": 9000, "layers": "20/20/20", "grillage_bars": 0, "mesh_size": 1500}
+ROOF = {"radius": 3000, "half_angle": 30, "span": 9000, "layers": "20/20/20", "grillage_bars": 0, "tolerance": 0.2}
 JOINT = {"slip": [0, 1, 2, 4, 12, 20], "force": [0, 2000, 3000, 3800, 5000, 3000]}
 
 
