@@ -145,3 +145,22 @@ def _transverse() -> Iterator[Check]:
     forces = 5 / 6 * _THICKNESS * 0.001 * (_G * along[0] * along + _G_ROLLING * across[0] * across)
     yield Check("q_x", forces[0], centre.forces.q_x, _EXACT)
     yield Check("q_y", forces[1], centre.forces.q_y, _EXACT)
+
+
+@subject.case("off-axis-arc", "A shell whose grain follows an arc", _SOURCE, "closed form")
+def _arc() -> Iterator[Check]:
+    """All its nodes are moved as by the strains of the stretched plate, and read where the arc runs at 30 degrees."""
+
+    def bent(points: Floats) -> Floats:
+        return points[:, 1:] * np.column_stack([np.sin(points[:, 0]), -np.cos(points[:, 0])])
+
+    grid = [np.radians(np.linspace(-30, 40, 57))], [np.array([900.0, 1000])]
+    mesh = mesh_grid(*grid, {"timber": [(0, 0)]}, {"arc": [((0, 1), (1, 1))]}, mapping=bent)
+    stress, strain = _hooke(_AT_30)
+    moved = {
+        f"u{axis}": {"formula": f"{row[0]:.15f} * x + {row[1]:.15f} * y"}
+        for axis, row in zip("xy", strain, strict=False)
+    }
+    section = {"type": "shell", "thickness": _THICKNESS, "grain": {"along": "arc"}}
+    case = _solved(mesh, section, supports=[{"on": "timber", "uz": 0, "rx": 0, "ry": 0} | moved])
+    yield Check("sigma_0", stress[0, 0], case.probe(at=(*-950 * _AT_30[1, :2], 0)).layers[0].top.sigma_0, 0.01)
