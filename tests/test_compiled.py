@@ -2,6 +2,11 @@ import os
 import subprocess
 import sys
 
+import numba
+from numba.core import caching
+
+from timberfem.compiled import kernel
+
 SCRIPT = """
 from timberfem.compiled import kernel
 
@@ -29,3 +34,15 @@ def test_only_the_first_run_compiles_and_it_says_so_once(tmp_path):
 
 def test_kernels_work_where_numba_finds_no_place_for_a_cache(tmp_path):
     assert "set NUMBA_CACHE_DIR" in run("-c", SCRIPT, cache=tmp_path)
+
+
+def test_kernels_work_where_the_disk_is_too_full_for_their_cache(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
+    assert kernel(double)(21) == 42

@@ -8,6 +8,7 @@ import timberfem as tf
 from tests.support import plane_model, rectangle
 from timberfem import limits
 from timberfem.details.catalogue import DETAILS
+from timberfem.details.hole.model import HoleModel
 from timberfem.meshes import generation
 
 BEAM = {"width": 160, "depth": 600}
@@ -147,3 +148,14 @@ def test_steps_that_could_not_be_kept_are_refused(monkeypatch):
     monkeypatch.setenv("TIMBERFEM_MAX_MEMORY", "1e7")
     with pytest.raises(tf.InputError, match="keeping 20,000 steps needs"):
         pulled({"type": "nonlinear", "step": 5e-5}).solve()
+
+
+def test_a_step_far_longer_than_the_history_is_one_step():
+    assert pulled({"type": "nonlinear", "step": 1e12}).solve().cases.main.history.factor == (0, 1)
+
+
+def test_a_free_mesh_is_refused_before_meshing_too(monkeypatch):
+    monkeypatch.setattr(generation, "_load_gmsh", lambda: pytest.fail("gmsh was started"))
+    hole = HoleModel(160, 600, 180, 180, 90, 0, 40, 45, tf.Material(grade="GL24h"), {}, "total", None)
+    with pytest.raises(tf.InputError, match="mesh_size"):
+        hole.model(1e-9)

@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
@@ -19,10 +21,19 @@ def kernel(function: Function) -> Function:
     numba's cache only notices changes to the kernel's own file: keep the subroutines of a kernel beside it.
     """
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache folder is writable
         _NOTICE.outlook = "to keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write to"
         return numba.njit(**_OPTIONS)(function)
+    if cache := getattr(compiled, "_cache", None):  # there is none with NUMBA_DISABLE_JIT
+        cache.save_overload = partial(_save_if_possible, cache.save_overload)
+    return compiled
+
+
+def _save_if_possible(save: Callable[..., None], *overload: Any) -> None:
+    """A full disk costs the cache, and not the solution."""
+    with suppress(OSError):
+        save(*overload)
 
 
 def subroutine(function: Function) -> Function:

@@ -116,7 +116,8 @@ def test_results_and_export_are_written_together_or_not_at_all(timberfem):
     plate = "steel-plate --thickness 6 --width 100 --embedment 60 --gap 40 --bearing-thickness 80 --bearing-strength 43"
     Path("out/results.vtu").mkdir(parents=True)
     assert (
-        "it is a folder" in timberfem(f"{plate} --slip 0.01 --mesh-size 15 -o out --export out/m --no-report").refusal()
+        "it is a folder"
+        in timberfem(f"{plate} --slip 0.01 --step 0.01 --tolerance 0.2 -o out --export out/m --no-report").refusal()
     )
     assert contents() == {}
 
@@ -142,7 +143,7 @@ def test_a_detail_does_not_overwrite_the_results_or_the_record_that_it_reads(tim
     )
     before = contents()
     wall = "shear-wall --panels 2 --panel-width 600 --height 1200 --layers 40/20/40 --connectors 3 --backbone out"
-    wall += " --base-stiffness 20 --hold-down-stiffness 5e4 --drift 0.1 --step 0.1 --mesh-size 600"
+    wall += " --base-stiffness 20 --hold-down-stiffness 5e4 --drift 0.1 --step 0.1 --tolerance 0.2"
     for command in (wall, "test-record --file out/history.csv"):
         assert "would overwrite the input" in timberfem(f"{command} -o out --no-report").refusal()
     assert contents() == before

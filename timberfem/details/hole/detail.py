@@ -77,8 +77,8 @@ class Hole(Fracturing):
             )
         if self.crack_length is not None and not self.depth / 2000 <= self.crack_length <= 10 * self.depth:
             raise ValueError(f"crack_length must be {self.depth / 2000:g} to {10 * self.depth:g} mm")
-        if self.rods is not None and self.rods.distance > 3 * self.depth:
-            raise ValueError(f"rods.distance must be at most {3 * self.depth:g} mm")
+        if self.rods is not None and not self.depth / 1000 <= self.rods.distance <= 3 * self.depth:
+            raise ValueError(f"rods.distance must be at least {self.depth / 1000:g} and at most {3 * self.depth:g} mm")
         if self.crack_angle is not None and not 1 <= min(self.crack_angle % 180, -self.crack_angle % 180) <= 80:
             raise ValueError("crack_angle must lie 1 to 80 degrees off the beam's axis, such as 45 or 225")
         if (self.moment is None) == (self.support_distance is None) and (self.shear or self.moment is not None):

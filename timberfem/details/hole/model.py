@@ -12,11 +12,13 @@ from timberfem.details.notch.model import LOAD_POINT, end_loads
 from timberfem.errors import InputError
 from timberfem.materials.material import Material
 from timberfem.meshes.generation import extract_mesh, gmsh_model
+from timberfem.meshes.grading import check_planned
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model
 
 STEEPEST = 80  # degrees from the grain to the rim's normal, beyond which a crack would only peel the rim
 _SCAN = np.arange(10.0, STEEPEST, 13)
+_NODES = 300  # at the least, in a mesh whose cells are as large as their distance from the crack's ends
 _RIVAL = 0.5  # of the largest squared stress: another corner with more than this is tried too
 
 
@@ -153,6 +155,7 @@ class HoleModel:
     def _mesh(self, smallest: float) -> Mesh:
         """Six-node triangles whose size grows with the distance from the crack's ends, and from the rim."""
         growth, mouth = min(0.6 * (smallest / (0.03 * self._scale)) ** (1 / 3), 0.8), self.start(self.angle)
+        check_planned(_NODES / growth**2)
         with gmsh_model() as gmsh:
             geo, tags = gmsh.model.geo, {}
 

@@ -80,7 +80,7 @@ class _Plan:
         values = stages or [np.array([value]) for value in analysis.history]
         step = analysis.step or max(np.abs(value).max() for value in values) / _STEPS
         ranges = [np.abs(b - a).max() for a, b in zip([0 * values[0], *values], values, strict=False)]
-        self.step, self.counts = step, [math.ceil(extent / step - 1e-9) for extent in ranges]
+        self.step, self.counts = step, [math.ceil(extent / step * (1 - 1e-9)) for extent in ranges]
         self.arc = analysis.control == "arc_length"
         self.most = _ARC_STEPS if self.arc and "most_steps" not in analysis.model_fields_set else analysis.most_steps
         if not self.arc and sum(self.counts) > self.most:
