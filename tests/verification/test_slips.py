@@ -26,26 +26,26 @@ def fails(capsys):
 def mirror(monkeypatch):
     """Gives a function the mirror image of its argument. Swapping its code reaches all who import it."""
 
-    def replace(function, signs):
+    def replace(function, mirrored):
         copy = FunctionType(function.__code__, function.__globals__)
-        monkeypatch.setitem(function.__globals__, "_mirrored", lambda values: copy(values * np.array(signs)))
+        monkeypatch.setitem(function.__globals__, "_mirrored", lambda values: copy(mirrored(values)))
         monkeypatch.setattr(function, "__code__", (lambda values: _mirrored(values)).__code__)  # noqa: F821
 
     return replace
 
 
 def test_a_wrong_sign_in_the_plane_rotation(mirror, fails):
-    mirror(rotation.plane_strain_rotation, [1, -1])
+    mirror(rotation.plane_strain_rotation, lambda grain: grain[..., :2] * [1, -1])
     fails("materials/off-axis-plane", "materials/off-axis-shell")
 
 
 def test_a_wrong_sign_in_the_solid_rotation(mirror, fails):
-    mirror(rotation.solid_strain_rotation, [1, -1, 1])
+    mirror(rotation.solid_strain_rotation, lambda axes: axes * [1, -1, 1])
     fails("materials/off-axis-solid")
 
 
 def test_a_wrong_sign_in_the_angle_of_a_layer(mirror, fails):
-    mirror(layups._axes, -1)
+    mirror(layups._axes, lambda angles: -angles)
     fails("materials/off-axis-shear")
 
 
