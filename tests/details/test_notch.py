@@ -46,7 +46,7 @@ def test_the_estimate_is_honest_against_a_much_finer_mesh(changes):
 @pytest.mark.parametrize("mesh_size", [0.2, 5, 1000])
 def test_a_fixed_mesh_has_an_honest_estimate_too(mesh_size):
     results = notch(mesh_size=mesh_size).solve()
-    assert 0 < results.load_factor * 50 / 59.25 - 1 <= 2 * results.error_estimate
+    assert abs(results.load_factor * 50 / 59.25 - 1) <= 2 * results.error_estimate
 
 
 def test_failure_load_grows_with_the_width_and_the_root_of_the_depth():

@@ -14,6 +14,7 @@ from scipy import sparse
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.fem.constraints import Constraints
+from timberfem.fem.entries import Entries, in_rows, joined, run_starts
 
 _FREE = 1e-6  # a motion of size 1 is free if it violates the conditions by less; about the lever arm, in model sizes
 _DENSE = 200  # motions up to which all eigenvectors are computed
@@ -34,10 +35,8 @@ def find_mechanism(
 ) -> Mechanism | None:
     """`bodies` gives the body of each cell of the continuum blocks."""
     conditions = _conditions(blocks, constraints, length)
-    watched = np.zeros(len(constraints.free), dtype=bool)
-    watched[conditions.indices] = True
-    slot, body, centres = _members(points, bodies, watched)
-    first = np.append(True, slot[1:] != slot[:-1])[: len(slot)]
+    slot, body, centres = _members(points, bodies, conditions.columns)
+    first = run_starts(slot)
     loose = constraints.free.copy()
     loose[constraints.dependent] = True
     for block in bodies:
@@ -47,13 +46,16 @@ def find_mechanism(
     size = SLOTS * len(centres) + len(loose_slots)
     rigid = _rigid_motions(slot, points[slot // SLOTS] - centres[body], length)
     columns = SLOTS * body[:, None] + np.arange(SLOTS)
-    moved = sparse.csr_array((rigid.ravel(), columns.ravel(), SLOTS * np.arange(len(slot) + 1)), (len(slot), size))
-    own = sparse.eye_array(len(loose_slots), size, k=SLOTS * len(centres), format="csr")
-    shared = np.flatnonzero(~first)
-    held = conditions[:, slot[first]] @ moved[first] + conditions[:, loose_slots] @ own
+    moved = in_rows(columns, rigid)  # [member, motion]
+    own = Entries(loose_slots, np.arange(SLOTS * len(centres), size), np.ones(len(loose_slots)))
+    motions_of_slots = joined([moved._replace(rows=slot[moved.rows]).take(first[moved.rows]), own]).summed()
+    shared, count = np.flatnonzero(~first), int(conditions.rows.max(initial=-1)) + 1
+    apart = (in_rows(columns[shared - step], (-1) ** step * rigid[shared - step], count) for step in (0, 1))
+    violations = joined([conditions.times(motions_of_slots), *apart])
     exists = np.ones(size, dtype=bool)
     exists[: SLOTS * len(centres)] = _existing_motions(bodies, len(centres)).ravel()
-    free = _null_space(sparse.vstack([held, moved[shared] - moved[shared - 1]], format="csr")[:, exists])
+    violations = violations._replace(columns=(exists.cumsum() - 1)[violations.columns]).take(exists[violations.columns])
+    free = _null_space(violations, count + len(shared), int(exists.sum()))
     if not len(free):
         return None
 
@@ -71,41 +73,41 @@ def find_mechanism(
     return Mechanism(None, node, points[node], _basis(of_nodes[:, node]))
 
 
-def _conditions(blocks: Sequence[Block], constraints: Constraints, length: float) -> sparse.csr_array:
+def _conditions(blocks: Sequence[Block], constraints: Constraints, length: float) -> Entries:
     """Rows of unit length over the slots, with rotations counted times `length`, that a free motion keeps at zero."""
-    width = len(constraints.free)
-    given = constraints.matrix
-    parts = [sparse.csr_array((given.data, constraints.involved[given.indices], given.indptr), (given.shape[0], width))]
+    parts, count = [constraints.terms], constraints.count
     for block in blocks:
         if (measures := block.deformations()) is not None:
-            slots = np.broadcast_to(block.slots[:, None], measures.shape)
-            starts = np.arange(0, measures.size + 1, measures.shape[2])
-            parts.append(sparse.csr_array((measures.ravel(), slots.ravel(), starts), (len(starts) - 1, width)))
-    rows = sparse.vstack(parts, format="csr")
-    rows.data = rows.data / np.where(rows.indices % SLOTS >= RX, length, 1)
-    rows.eliminate_zeros()
-    row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-    rows.data /= np.sqrt(np.bincount(row, rows.data**2))[row]
-    return rows
+            slots = block.slots.repeat(measures.shape[1], axis=0)
+            parts.append(in_rows(slots, measures, count).take(measures.ravel() != 0))
+            count += len(slots)
+    rows, slots, values = joined(parts)
+    values = values / np.where(slots % SLOTS >= RX, length, 1)
+    return Entries(rows, slots, values / np.sqrt(np.bincount(rows, values**2))[rows])
 
 
-def _members(points: Floats, bodies: dict[Block, Ints], watched: Bools) -> tuple[Ints, Ints, Floats]:
+def _members(points: Floats, bodies: dict[Block, Ints], watched: Ints) -> tuple[Ints, Ints, Floats]:
     """The pairs of a slot and a body that matter, sorted by slot, and a point in each body."""
     count = 1 + max((int(body.max()) for body in bodies.values()), default=-1)
-    anchors, last = np.zeros(count, dtype=np.int64), np.full(len(points), -1)
+    anchors = np.zeros(count, dtype=np.int64)
     for block, body in bodies.items():
         anchors[body] = block.nodes[:, 0]
-        last[block.nodes] = body[:, None]
-    matters = np.bincount(np.flatnonzero(watched) // SLOTS, minlength=len(points)) > 0
-    matters[anchors] = True
-    for block, body in bodies.items() if count > 1 else ():
-        matters[block.nodes[last[block.nodes] != body[:, None]]] = True
+    matters = np.zeros(len(points), dtype=bool)
+    matters[watched // SLOTS] = matters[anchors] = True
+    if count > 1:
+        last = np.full(len(points), -1)
+        for block, body in bodies.items():
+            last[block.nodes] = body[:, None]
+        for block, body in bodies.items():
+            matters[block.nodes[last[block.nodes] != body[:, None]]] = True
     keys = [np.empty(0, dtype=np.int64)]
     for block, body in bodies.items():
-        rows = np.flatnonzero(matters[block.nodes].any(axis=1))
+        rows = np.flatnonzero(matters.take(block.nodes)) // block.nodes.shape[1]
+        rows = rows[run_starts(rows)]
         slots = block.slots[rows]
         keys.append((slots * count + body[rows, None])[matters[slots // SLOTS]])
-    slot, body = np.divmod(np.unique(np.concatenate(keys)), max(count, 1))
+    pairs = np.sort(np.concatenate(keys))
+    slot, body = np.divmod(pairs[run_starts(pairs)], max(count, 1))
     return slot, body, points[anchors]
 
 
@@ -113,8 +115,8 @@ def _existing_motions(bodies: dict[Block, Ints], count: int) -> Bools:
     """[body, 6]: a body has the translations of its slots, and the rotations that mix two of those."""
     moves = np.zeros((count, 3), dtype=bool)
     for block, body in bodies.items():
-        moves[np.unique(body)] |= np.isin(np.arange(3), block.slots[0] % SLOTS)
-    return np.hstack([moves, np.roll(moves, 1, axis=1) & np.roll(moves, 2, axis=1)])
+        moves[np.bincount(body, minlength=count) > 0] |= np.bincount(block.slots[0] % SLOTS, minlength=3)[:3] > 0
+    return np.concatenate([moves, moves[:, [1, 2, 0]] & moves[:, [2, 0, 1]]], axis=1)
 
 
 def _rigid_motions(slots: Ints, arms: Floats, length: float) -> Floats:
@@ -125,9 +127,12 @@ def _rigid_motions(slots: Ints, arms: Floats, length: float) -> Floats:
     return motions
 
 
-def _null_space(conditions: sparse.csr_array) -> Floats:
+def _null_space(entries: Entries, count: int, size: int) -> Floats:
     """Orthonormal motions [motion, unknown] that meet the conditions; not all of them if there are many."""
-    size = conditions.shape[1]
+    if size <= 2 * SLOTS:  # a body or two, as in most models: every motion is a candidate
+        dense = np.bincount(entries.rows * size + entries.columns, entries.values, count * size)
+        return _free_among(np.eye(size), dense.astype(float).reshape(count, size))
+    conditions = sparse.csr_array((entries.values, (entries.rows, entries.columns)), (count, size))
     normal = conditions.T @ conditions
     if size <= _DENSE:
         candidates = np.linalg.eigh(normal.toarray())[1]
@@ -140,8 +145,12 @@ def _null_space(conditions: sparse.csr_array) -> Floats:
         for _ in range(4):
             candidates = np.linalg.qr(factor.solve(candidates))[0]
     # Squaring the conditions has halved their digits, so judge the candidates by the conditions themselves.
-    candidates = candidates[:, : 2 * SLOTS]
-    violations = np.vstack([conditions @ candidates, np.zeros((candidates.shape[1],) * 2)])
+    return _free_among(candidates[:, : 2 * SLOTS], conditions @ candidates[:, : 2 * SLOTS])
+
+
+def _free_among(candidates: Floats, violations: Floats) -> Floats:
+    """The mixtures of some motions [unknown, candidate] whose violations [condition, candidate] cancel."""
+    violations = np.concatenate([violations, np.zeros((candidates.shape[1],) * 2)])
     mixtures = np.linalg.svd(violations, full_matrices=False)[2]
     motions = mixtures @ candidates.T
     return motions[np.abs(violations @ mixtures.T).max(axis=0) < _FREE * np.abs(motions).max(axis=1, initial=0)]

@@ -6,6 +6,7 @@ from scipy import sparse
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS
 from timberfem.fem.constraints import Constraints
+from timberfem.fem.entries import Entries, entries_of, joined, run_starts
 
 FIXED = -1
 
@@ -17,20 +18,18 @@ class Numbering:
     """
 
     def __init__(self, constraints: Constraints, nodes: Ints) -> None:
-        row, component = np.nonzero(constraints.free.reshape(-1, SLOTS)[nodes])
-        self.slots = SLOTS * nodes[row] + component  # of each unknown
+        slots = (SLOTS * nodes[:, None] + np.arange(SLOTS)).ravel()
+        self.slots = slots[constraints.free.take(slots)]  # of each unknown
         self.size = len(self.slots)
         self.unknown_of = np.full(len(constraints.free), FIXED, dtype=np.int32)
-        self.unknown_of[self.slots] = np.arange(self.size)
-        follows = np.diff(constraints.masters.indptr) > 0
-        masters = constraints.masters[follows]
-        self._follower_slots = constraints.dependent[follows]
-        self.followers = sparse.csr_array(
-            (masters.data, self.unknown_of[constraints.involved[masters.indices]], masters.indptr.astype(np.int32)),
-            shape=(masters.shape[0], self.size),
-        )
-        self._leaders = self.followers.T
-        self.unknown_of[self._follower_slots] = -2 - np.arange(masters.shape[0])
+        self.unknown_of[self.slots] = np.arange(self.size, dtype=np.int32)
+        dependent, involved, factors = entries_of(constraints.masters)
+        is_first = run_starts(dependent)
+        self._follower_slots = constraints.dependent[dependent[is_first]]
+        unknowns = self.unknown_of[constraints.involved[involved]].astype(np.int64)
+        self._following = Entries(is_first.cumsum() - 1, unknowns, factors)
+        self.followers = self._following.matrix(len(self._follower_slots), self.size)
+        self.unknown_of[self._follower_slots] = -2 - np.arange(len(self._follower_slots))
 
     def expand(self, unknowns: Floats) -> Floats:
         """T q: the displacement of every slot."""
@@ -44,8 +43,12 @@ class Numbering:
         """T' f: the forces on the unknowns."""
         if not len(self._follower_slots):
             return forces[self.slots]
-        return forces[self.slots] + self._leaders @ forces[self._follower_slots]
+        return forces[self.slots] + self._following.transposed.applied(forces[self._follower_slots], self.size)
 
     def reduce_rows(self, rows: sparse.csr_array) -> sparse.csr_array:
         """J T: sparse measures of the displacement, in terms of the unknowns."""
-        return rows[:, self.slots] + rows[:, self._follower_slots] @ self.followers
+        row, slots, factors = entries_of(rows)
+        codes = self.unknown_of[slots].astype(np.int64)
+        own = Entries(row, codes, factors).take(codes >= 0)
+        followed = Entries(row, -2 - codes, factors).take(codes < FIXED).times(self._following)
+        return joined([own, followed]).summed().matrix(rows.shape[0], self.size)

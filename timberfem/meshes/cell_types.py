@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,11 @@ class CellType:
 
     def functions(self, local: Floats) -> Floats:
         """Shape functions [point, node] at local coordinates [point, axis]."""
-        return monomials_at(local, np.array(self.monomials)) @ self._coefficients
+        return monomials_at(local, self._powers) @ self._coefficients
 
     def derivatives(self, local: Floats) -> Floats:
         """Derivatives of the shape functions [point, axis, node] at local coordinates [point, axis]."""
-        powers = np.array(self.monomials)
-        lowered = [np.maximum(powers - step, 0) for step in np.eye(self.dimension, dtype=int)]
-        slopes = [powers[:, axis] * monomials_at(local, lower) for axis, lower in enumerate(lowered)]
-        return np.stack(slopes, axis=1) @ self._coefficients
+        return (monomials_at(local, self._powers) @ self._slopes).reshape(len(local), self.dimension, len(self.nodes))
 
     def outside(self, local: Floats) -> Floats:
         """How far local points lie outside the reference cell; negative inside."""
@@ -81,16 +78,30 @@ class CellType:
         return np.concatenate([simplex / np.maximum(simplex.sum(axis=-1, keepdims=True), 1), box.clip(-1, 1)], axis=-1)
 
     @cached_property
+    def _powers(self) -> Ints:
+        return np.array(self.monomials, dtype=np.int64)
+
+    @cached_property
     def _coefficients(self) -> Floats:
-        inverse = np.linalg.inv(monomials_at(self.reference_nodes, np.array(self.monomials)))
+        inverse = np.linalg.inv(monomials_at(self.reference_nodes, self._powers))
         return np.round(inverse * 64) / 64  # they are multiples of a power of two: drop the round-off
 
+    @cached_property
+    def _slopes(self) -> Floats:
+        """The coefficients [term, axis * node] of the derivatives. That of a monomial is a multiple of another."""
+        lowered = self._powers[:, None] - np.eye(self.dimension, dtype=np.int64)  # [term, axis, exponent]
+        factors = (lowered == self._powers[:, None, None]).all(axis=3) * self._powers
+        return np.einsum("sta,tn->san", factors, self._coefficients).reshape(len(self._powers), -1)
 
-def monomials_at(local: Floats, powers: np.ndarray) -> Floats:
+
+def monomials_at(local: Floats, powers: Ints) -> Floats:
     """Monomials [point, term] with the exponents [term, axis]."""
+    table = np.ones((local.shape[1], powers.max(initial=0) + 1, len(local)))
+    for power in range(1, table.shape[1]):
+        table[:, power] = table[:, power - 1] * local.T
     values = np.ones((len(powers), len(local)))
-    for coordinate, exponents in zip(local.T, powers.T, strict=True):
-        values *= np.array([coordinate**power for power in range(int(exponents.max()) + 1)])[exponents]
+    for axis in range(len(table)):
+        values *= table[axis].take(powers[:, axis], axis=0)
     return np.ascontiguousarray(values.T)
 
 

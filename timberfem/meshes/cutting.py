@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.meshes.selection import Selection
-from timberfem.meshes.topology import Topology, components, topology_of
+from timberfem.meshes.topology import Topology, components, moved, topology_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,16 @@ class Faces:
 
     left: Patch
     right: Patch
+
+
+class _Cut(NamedTuple):
+    mesh: Mesh
+    source: Ints  # the node of the uncut mesh that each node stands for
+    faces: list[list[Faces]]
+
+
+# A cut does not depend on where the nodes lie, so it serves every mesh of one topology.
+_last_cut: WeakKeyDictionary[Topology, tuple[list[bytes], _Cut]] = WeakKeyDictionary()
 
 
 def inner_edges(selection: Selection) -> Ints:
@@ -49,7 +61,15 @@ def cut_open(mesh: Mesh, curves: Sequence[Ints]) -> tuple[Mesh, list[list[Faces]
     The cells around a node that still reach each other across uncut edges keep one copy of it. So a mouth opens,
     a tip stays whole, and crossing curves need no special care. Cells keep their rows; copies come last.
     """
-    topology = topology_of(mesh)
+    topology, key = topology_of(mesh), [curve.tobytes() for curve in curves]
+    last = _last_cut.get(topology)
+    if last is None or last[0] != key:
+        last = _last_cut[topology] = key, _cut(mesh, topology, curves)
+    cut, source, faces = last[1]
+    return moved(cut, mesh.points[source]), faces
+
+
+def _cut(mesh: Mesh, topology: Topology, curves: Sequence[Ints]) -> _Cut:
     opened = np.concatenate(curves)
     opened = np.concatenate([opened, topology.twins[opened]])
     renumbered, originals = _split_nodes(mesh, topology, opened)
@@ -70,6 +90,9 @@ def cut_open(mesh: Mesh, curves: Sequence[Ints]) -> tuple[Mesh, list[list[Faces]
         cells[name] = np.concatenate([cells[name], further])
         numbers[name] = np.concatenate([numbers[name], numbers[name][doubled]])
     source = np.concatenate([np.arange(len(mesh.points)), originals])
+    for key, group in groups.items():
+        if group.node_set is not None:
+            groups[key] = replace(group, node_set=np.flatnonzero(np.isin(source, group.node_set)))
     cut = replace(
         mesh,
         points=mesh.points[source],
@@ -78,7 +101,7 @@ def cut_open(mesh: Mesh, curves: Sequence[Ints]) -> tuple[Mesh, list[list[Faces]
         cell_numbers=numbers,
         groups=groups,
     )
-    return cut, [_faces(topology, sides, curve) for curve in curves]
+    return _Cut(cut, source, [_faces(topology, sides, curve) for curve in curves])
 
 
 @dataclass(frozen=True, eq=False)

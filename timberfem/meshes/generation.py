@@ -5,6 +5,8 @@ import threading
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,16 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.errors import MeshError, TimberfemError
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checks import COINCIDENT
 from timberfem.meshes.gmsh_cells import Elements, GmshMesh
 from timberfem.meshes.gmsh_state import environment_kept, own_options, signals_kept
 from timberfem.meshes.grading import check_planned
 from timberfem.meshes.mesh import Mesh
+from timberfem.meshes.topology import moved
 
 Index = tuple[int, int]
 
+_KEPT_NODES = 20_000  # larger grids take far longer to solve than to make
 _LOCK = threading.RLock()  # gmsh has one state for the whole process
 if hasattr(os, "register_at_fork"):  # a child must not inherit another thread's half-made model, or its lock
     os.register_at_fork(before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release)
@@ -153,29 +158,55 @@ def mesh_grid(
     (x_corners, x_nodes), (y_corners, y_nodes) = grid_axis(xs, "xs"), grid_axis(ys, "ys")
     columns, rows = np.diff(x_corners).tolist(), np.diff(y_corners).tolist()
     filled = {(i, j) for some in blocks.values() for i, j in some if 0 <= i < len(columns) and 0 <= j < len(rows)}
-    check_planned(sum(columns[i] * rows[j] for i, j in filled) * (3 if cell_type == "quad8" else kind.order**2))
+    nodes = sum(columns[i] * rows[j] for i, j in filled) * (3 if cell_type == "quad8" else kind.order**2)
+    check_planned(nodes)
 
-    with gmsh_model() as gmsh:
-        grid = _IndexGrid(gmsh.model.geo, x_corners, y_corners, recombine=kind.shape == "quad")
-        groups = [(2, name, [grid.block(name, *index) for index in some]) for name, some in blocks.items()]
-        groups += [(1, name, [tag for run in runs for tag in grid.run(name, *run)]) for name, runs in curves.items()]
-        groups += [(0, name, [grid.corner(name, *index)]) for name, index in (points or {}).items()]
-        for number, (dimension, _, tags) in enumerate(groups, start=1):
-            gmsh.model.geo.addPhysicalGroup(dimension, sorted(set(tags)), number)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.ElementOrder", kind.order)
-        gmsh.option.setNumber("Mesh.SecondOrderLinear", 1)
-        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", cell_type == "quad8")
-        gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)  # the spacing is even, and rounded below
-        gmsh.model.mesh.generate(2)
-        raw = _current_mesh(gmsh)
+    groups = (
+        *((2, name, tuple(some)) for name, some in blocks.items()),
+        *((1, name, tuple(runs)) for name, runs in curves.items()),
+        *((0, name, (index,)) for name, index in (points or {}).items()),
+    )
+    grid = (_kept_grid if nodes <= _KEPT_NODES else _UnitGrid)(tuple(x_corners), tuple(y_corners), groups, cell_type)
+    places = np.column_stack([x_nodes[grid.halves[:, 0]], y_nodes[grid.halves[:, 1]], np.zeros(len(grid.halves))])
+    least, largest = min(np.diff(x_nodes).min(), np.diff(y_nodes).min()), np.abs(places).max()
+    if mapping is None and 4 * COINCIDENT * largest < least < 1e20:  # stretched no more, it stays as it was checked
+        return moved(grid.mesh, places)
+    return replace(grid.raw, points=places if mapping is None else mapping(places[:, :2].copy())).build()
 
-    raw.names = {(dimension, number): name for number, (dimension, name, _) in enumerate(groups, start=1)}
-    halves = np.rint(2 * raw.points[:, :2]).astype(np.int64)
-    raw.points = np.column_stack([x_nodes[halves[:, 0]], y_nodes[halves[:, 1]]])
-    if mapping is not None:
-        raw.points = mapping(raw.points)
-    return raw.build()
+
+class _UnitGrid:
+    """A grid of unit squares, which serves all shapes with the same numbers of cells."""
+
+    def __init__(
+        self, xs: tuple[int, ...], ys: tuple[int, ...], groups: tuple[tuple[int, str, Any], ...], cell_type: str
+    ) -> None:
+        """Each group is a dimension, a name, and its blocks, runs or corners."""
+        kind = CELL_TYPES[cell_type]
+        with gmsh_model() as gmsh:
+            grid = _IndexGrid(gmsh.model.geo, xs, ys, recombine=kind.shape == "quad")
+            for number, (dimension, name, parts) in enumerate(groups, start=1):
+                if dimension == 1:
+                    tags = {tag for run in parts for tag in grid.run(name, *run)}
+                else:
+                    tags = {(grid.block if dimension else grid.corner)(name, *index) for index in parts}
+                gmsh.model.geo.addPhysicalGroup(dimension, sorted(tags), number)
+            gmsh.model.geo.synchronize()
+            gmsh.option.setNumber("Mesh.ElementOrder", kind.order)
+            gmsh.option.setNumber("Mesh.SecondOrderLinear", 1)
+            gmsh.option.setNumber("Mesh.SecondOrderIncomplete", cell_type == "quad8")
+            gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)  # the spacing is even, and rounded below
+            gmsh.model.mesh.generate(2)
+            raw = _current_mesh(gmsh)
+        self.halves = np.rint(2 * raw.points[:, :2]).astype(np.int64)  # [node, axis], in half cells
+        names = {(dimension, number): name for number, (dimension, name, _) in enumerate(groups, start=1)}
+        self.raw = replace(raw, points=self.halves / 2, names=names)
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return self.raw.build()
+
+
+_kept_grid = lru_cache(16)(_UnitGrid)
 
 
 def grid_axis(intervals: Sequence[Floats], name: str) -> tuple[list[int], Floats]:
@@ -198,7 +229,7 @@ def grid_axis(intervals: Sequence[Floats], name: str) -> tuple[list[int], Floats
 class _IndexGrid:
     """Draws the blocks of a grid whose cells are unit squares, each point, line and surface once."""
 
-    def __init__(self, geo: Any, x_corners: list[int], y_corners: list[int], recombine: bool) -> None:
+    def __init__(self, geo: Any, x_corners: Sequence[int], y_corners: Sequence[int], recombine: bool) -> None:
         self._geo, self._x, self._y, self._recombine = geo, x_corners, y_corners, recombine
         self._points: dict[Index, int] = {}
         self._lines: dict[tuple[Index, Index], int] = {}

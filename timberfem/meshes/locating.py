@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from timberfem.arrays import Bools, Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints, ranges
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import CellCount
@@ -134,7 +134,7 @@ def _candidates(points: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
     for axis in across:
         borders = np.unique(np.sort(points[:, axis])[step::step])
         strip_of_point = strip_of_point * (len(borders) + 1) + np.searchsorted(borders, points[:, axis])
-        rows, met = _ranges(np.searchsorted(borders, low[axis, box]), np.searchsorted(borders, high[axis, box]) + 1)
+        rows, met = ranges(np.searchsorted(borders, low[axis, box]), np.searchsorted(borders, high[axis, box]) + 1)
         box, strip = box[rows], strip[rows] * (len(borders) + 1) + met
     positions = np.sort(points[:, along])
     keys = strip_of_point * len(points) + np.searchsorted(positions, points[:, along])
@@ -146,19 +146,12 @@ def _candidates(points: Floats, low: Floats, high: Floats) -> tuple[Ints, Ints]:
             np.searchsorted(positions, high[along, box], "right"),
         )
     )
-    rows, places = _ranges(first, stop)
+    rows, places = ranges(first, stop)
     point, box = order[places], box[rows]
     for axis in across:
         held = (low[axis, box] <= points[point, axis]) & (points[point, axis] <= high[axis, box])
         point, box = point[held], box[held]
     return point, box
-
-
-def _ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
-    """All ranges from first to stop, end to end: which range each entry belongs to, and its value."""
-    counts = stop - first
-    rows = np.repeat(np.arange(len(counts)), counts)
-    return rows, np.arange(len(rows)) + (first - (np.cumsum(counts) - counts))[rows]
 
 
 def invert_map(cell_type: CellType, corners: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -1,11 +1,12 @@
 """How cells meet: what all dimensions have in common, and the half-edges of surface cells."""
 
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from timberfem.arrays import Bools, Ints
+from timberfem.arrays import Bools, Floats, Ints
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Mesh
@@ -129,11 +130,18 @@ def line_patches(nodes: Ints, owners: Ints, on_boundary: Bools) -> list[Patch]:
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:
-    """Labels of the connected components of a graph with the edges (a, b)."""
-    from scipy.sparse import coo_array  # slow to import, and reading a mesh does without it
-    from scipy.sparse.csgraph import connected_components
+    """Labels of the connected components of a graph with the edges (a, b), in the order of their first vertices.
 
-    return connected_components(coo_array((np.ones(len(a)), (a, b)), shape=(count, count)), directed=False)[1]
+    Trees hook on to their lowest neighbour and are then flattened (Shiloach and Vishkin 1982), in a few rounds.
+    """
+    roots = np.arange(count)
+    while (apart := a != b).any():
+        a, b = a[apart], b[apart]
+        np.minimum.at(roots, np.maximum(a, b), np.minimum(a, b))
+        while ((above := roots.take(roots)) != roots).any():
+            roots = above
+        a, b = roots.take(a), roots.take(b)
+    return ((roots == np.arange(count)).cumsum() - 1).take(roots)
 
 
 _known: WeakKeyDictionary[Mesh, Topology] = WeakKeyDictionary()
@@ -144,3 +152,10 @@ def topology_of(mesh: Mesh) -> Topology:
     if mesh not in _known:
         _known[mesh] = Topology(mesh)
     return _known[mesh]
+
+
+def moved(mesh: Mesh, points: Floats) -> Mesh:
+    """The same cells and topology on other points [node, 3]. Nothing is checked."""
+    other = replace(mesh, points=points)
+    _known[other] = topology_of(mesh)
+    return other

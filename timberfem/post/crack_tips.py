@@ -7,6 +7,7 @@ tractions on the faces, body forces, and the gradient of a free strain.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,10 @@ from timberfem.elements.block import SLOTS
 from timberfem.elements.plane import PlaneBlock, cell_gradients
 from timberfem.fem.assembly import Configuration
 from timberfem.materials.rotation import plane_strain_rotation
+from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.post.tip_fields import TipFields
-
-_ALONG_FACES = gauss_rule("line", 11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +34,12 @@ class Ring:
     faces: Sequence[Patch]  # within it, each with its cells on the left
     thickness: float
     fields: TipFields | None  # None where unlike materials meet at the tip
+    tied: Ints  # [edge, (end, end, middle)]: middle nodes on a face that follow its ends, opposite a first-order cell
 
 
 class TipValues(NamedTuple):
     J: float
     K: Floats | None  # of the modes I and II
-
-
-class _Field(NamedTuple):
-    stress: Floats  # [..., (xx, yy, xy)]
-    strain: Floats  # less the free strain
-    slope: Floats  # du/dx [..., 2]
 
 
 def tip_values(points: Floats, ring: Ring, configuration: Configuration) -> TipValues:
@@ -55,34 +50,37 @@ def tip_values(points: Floats, ring: Ring, configuration: Configuration) -> TipV
         _cell_values(points, ring, block, rows, configuration, places, motions, forces, slopes)
         for block, rows in ring.cells
     ]
-    at, volumes, q, gradients, free_slope, *own = (np.concatenate(column) for column in zip(*parts, strict=True))
-    solution = _Field(*own)
-
-    def cross(a: _Field, b: _Field) -> Floats:
-        """Twice J if the two are the same."""
-        flux = -((a.stress * b.strain).sum(axis=-1) * gradients[:, 0])
-        for one, other in ((a, b), (b, a)):
-            xx, yy, xy = np.moveaxis(one.stress, -1, 0)
-            flux = flux + (xx * gradients[:, 0] + xy * gradients[:, 1]) * other.slope[..., 0]
-            flux = flux + (xy * gradients[:, 0] + yy * gradients[:, 1]) * other.slope[..., 1]
-        return flux @ volumes
-
+    at, gradients, free_slope, stress, strain, slope = (np.concatenate(column) for column in zip(*parts, strict=True))
+    np.add.at(forces, ring.tied[:, :2], forces[ring.tied[:, 2:]] / 2)
+    forces[ring.tied[:, 2]] = 0
     on_faces, pushes, face_slopes = _face_values(ring, places, motions, forces)
-    inner = np.setdiff1d(np.flatnonzero(ring.weights), np.concatenate([patch.nodes.ravel() for patch in ring.faces]))
-    loads = forces[inner] * ring.weights[inner, None]
-    J = cross(solution, solution) / 2 + (solution.stress * free_slope).sum(axis=-1) * q @ volumes
-    J -= np.vdot(pushes, face_slopes) + np.vdot(loads, slopes[inner, :2] / slopes[inner, 2:])
+    inner = ring.weights > 0
+    for patch in ring.faces:
+        inner[patch.nodes] = False
+    loads = np.concatenate([pushes, forces[inner] * ring.weights[inner, None]])
+
+    # The fields are the solution and then the singular ones: [field, point, component]. The loads' points come last.
+    stresses, strains = stress[None], strain[None]
+    du_dx = np.concatenate([slope, face_slopes, slopes[inner, :2] / slopes[inner, 2:]])[None]
+    if ring.fields is not None:
+        singular, singular_slopes = ring.fields.at(np.concatenate([at, on_faces, places[inner]]))
+        stresses = np.concatenate([stresses, singular[:, : len(at)]])
+        strains = np.concatenate([strains, stresses[1:] @ ring.fields.compliance])
+        du_dx = np.concatenate([du_dx, singular_slopes])
+    tractions = stresses[..., ::2] * gradients[:, :1] + stresses[..., :0:-1] * gradients[:, 1:]
+    flux = _products(tractions, du_dx[:, : len(at)])
+    cross = flux + flux.T - _products(stresses * gradients[:, :1], strains)  # its diagonal is twice J
+    sources = _products(stresses, free_slope[None])[:, 0] - _products(du_dx[:, len(at) :], loads[None])[:, 0]
+    J = float(cross[0, 0] / 2 + sources[0]) / ring.thickness
     if ring.fields is None:
-        return TipValues(float(J) / ring.thickness, None)
-    stresses, singular_slopes = ring.fields.at(at)
-    singular = _Field(stresses, stresses @ ring.fields.compliance, singular_slopes)
-    work = cross(singular, solution) + (stresses * free_slope).sum(axis=-1) * q @ volumes
-    work -= (ring.fields.at(on_faces)[1] * pushes).sum(axis=(1, 2)) + (ring.fields.at(places[inner])[1] * loads).sum(
-        axis=(1, 2)
-    )
+        return TipValues(J, None)
     # The same rule on the singular fields alone should give 2 H; dividing by what it gives cancels most of its error.
-    measured = cross(_Field(*(part[:, None] for part in singular)), singular)
-    return TipValues(float(J) / ring.thickness, np.linalg.solve(measured, work))
+    return TipValues(J, np.linalg.solve(cross[1:, 1:], cross[1:, 0] + sources[1:]))
+
+
+def _products(a: Floats, b: Floats) -> Floats:
+    """Of each field of one set with each of another, summed over points and components."""
+    return a.reshape(len(a), -1) @ b.reshape(len(b), -1).T
 
 
 def _free_slope(nodes: Ints, at: Floats, gradients: Floats, free: Floats) -> Floats:
@@ -106,58 +104,74 @@ def _cell_values(
     forces: Floats,
     slopes: Floats,
 ) -> list[Floats]:
-    """In crack axes, at the integration points: place, volume, weight, its gradient, free slope, and the field.
+    """In crack axes, at the integration points: the place, dq/dx dV, q dV times the free strain's slope along x, the
+    stress, the strain less the free one, and du/dx.
 
     Adds to the `forces` that act on the cells' nodes, and to the `slopes` there.
     """
     nodes, trial = block.nodes[rows], configuration.trial(block, rows)
     gradients, areas = cell_gradients(points, nodes, block.cell_type, block.rule)
     gradients, functions = ring.axes @ gradients, block.cell_type.functions(block.rule.points)
+    weights, at, volumes = ring.weights[nodes], functions @ places[nodes], areas[..., None] * block.thickness
     strain, stress = (values[..., :3] for values in block.strains_and_stresses(trial))
-    free = 0 * strain if trial.free_strain is None else trial.free_strain[..., :3]
-    grain = block.grain.directions(block.positions(rows)) @ ring.axes.T
+    grain = block.grain.directions(functions @ points[nodes]) @ ring.axes.T
     stress = np.einsum("cpi,cpij->cpj", stress, plane_strain_rotation(grain))
-    strain, free = (np.einsum("cpij,cpj->cpi", plane_strain_rotation(grain * [1, -1]), part) for part in (strain, free))
+    from_grain = plane_strain_rotation(grain * [1, -1])
+    strain = np.einsum("cpij,cpj->cpi", from_grain, strain)
     rates = gradients @ motions[nodes][:, None]  # [cell, point, by axis, of component]
     slope = np.stack([strain[..., 0], (strain[..., 2] + rates[..., 0, 1] - rates[..., 1, 0]) / 2], axis=-1)
-    np.add.at(forces, nodes, block.respond(trial, with_tangent=False).forces.reshape(*nodes.shape, 2) @ ring.axes.T)
-    np.add.at(slopes, nodes, np.pad(slope.mean(axis=1), ((0, 0), (0, 1)), constant_values=1)[:, None])
-    weights, at = ring.weights[nodes], functions @ places[nodes]
-    columns = [
-        at,
-        areas * block.thickness,
-        weights @ functions.T,
-        (gradients @ weights[:, None, :, None])[..., 0],
-        _free_slope(nodes, at, gradients, free),
-    ]
-    return [values.reshape(areas.size, *values.shape[2:]) for values in (*columns, stress, strain - free, slope)]
+    tensors = (stress * volumes)[..., [0, 2, 2, 1]].reshape(len(nodes), -1, 2)
+    np.add.at(forces, nodes, gradients.reshape(len(nodes), -1, nodes.shape[1]).swapaxes(1, 2) @ tensors)
+    np.add.at(slopes, nodes, np.column_stack([slope.mean(axis=1), np.ones(len(nodes))])[:, None])
+    free_slope = np.zeros(strain.shape)
+    if trial.free_strain is not None:
+        free = np.einsum("cpij,cpj->cpi", from_grain, trial.free_strain[..., :3])
+        free_slope = _free_slope(nodes, at, gradients, free) * (weights @ functions.T)[..., None] * volumes
+        strain = strain - free
+    columns = [at, np.einsum("cpxn,cn->cpx", gradients, weights) * volumes, free_slope, stress, strain, slope]
+    return [values.reshape(areas.size, -1) for values in columns]
+
+
+class _FaceRule(NamedTuple):
+    """Shape functions and their derivatives [point, node] on an edge, and the weights of the points."""
+
+    functions: Floats
+    derivatives: Floats
+    weights: Floats
+
+
+@cache
+def _face_rules(name: str) -> tuple[_FaceRule, _FaceRule]:
+    """Gauss's rule, and a pair [end, ...] whose points crowd towards one end, to integrate 1 / sqrt(r) exactly."""
+    edge, (points, weights) = CELL_TYPES[name], gauss_rule("line", 11)
+    away = (points + 1) / 2
+    local, shape = np.concatenate([2 * away**2 - 1, 1 - 2 * away**2]), (2, len(points), -1)
+    return (
+        _FaceRule(edge.functions(points), edge.derivatives(points)[:, 0], weights),
+        _FaceRule(
+            edge.functions(local).reshape(shape), edge.derivatives(local).reshape(shape), 2 * away[:, 0] * weights
+        ),
+    )
 
 
 def _face_values(ring: Ring, places: Floats, motions: Floats, forces: Floats) -> tuple[Floats, Floats, Floats]:
-    """At points on the faces: the place, the weighted force that each stands for, and du/dx.
-
-    The points crowd towards the tip in such a way that they integrate the singular fields' 1 / sqrt(r) exactly.
-    """
+    """At points on the faces: the place, the weighted force that each stands for, and du/dx."""
     shares, columns = np.zeros(len(places)), []
     for patch in ring.faces:
-        functions = patch.cell_type.functions(_ALONG_FACES.points)
-        speeds = np.linalg.norm(patch.cell_type.derivatives(_ALONG_FACES.points)[:, 0] @ places[patch.nodes], axis=2)
-        np.add.at(shares, patch.nodes, speeds * _ALONG_FACES.weights @ functions)
+        rule = _face_rules(patch.cell_type.name)[0]
+        speeds = np.linalg.norm(rule.derivatives @ places[patch.nodes], axis=2)
+        np.add.at(shares, patch.nodes, speeds * rule.weights @ rule.functions)
     for patch in ring.faces:
+        rule, corners = _face_rules(patch.cell_type.name)[1], places[patch.nodes]
         tractions = forces[patch.nodes] / shares[patch.nodes, None]
-        towards = np.where(
-            places[patch.nodes[:, 0], 0] > places[patch.nodes[:, 1], 0], -1.0, 1.0
-        )  # the end nearer the tip
-        for end in (0, 1):  # the tip's own force is that of both faces
-            there = patch.nodes[:, end] == ring.tip
-            tractions[there, end] = tractions[there, -1 if patch.cell_type.order == 2 else 1 - end]
-        away = (_ALONG_FACES.points[:, 0] + 1) / 2
-        local = (towards[:, None] * (1 - 2 * away**2)).reshape(-1, 1)
-        functions = patch.cell_type.functions(local).reshape(len(towards), len(away), -1)
-        derivatives = patch.cell_type.derivatives(local).reshape(functions.shape)
-        tangents, at = derivatives @ places[patch.nodes], functions @ places[patch.nodes]
-        lengths = np.linalg.norm(tangents, axis=2) * 2 * away * _ALONG_FACES.weights
-        at[..., 1] = 1e-12 * np.abs(at[..., 0]) * towards[:, None]  # a face that runs to the tip has its cells above
+        edge, end = np.nonzero(patch.nodes[:, :2] == ring.tip)  # the tip's own force is that of both faces
+        tractions[edge, end] = tractions[edge, -1 if patch.cell_type.order == 2 else 1 - end]
+        nearer = (corners[:, 0, 0] <= corners[:, 1, 0]).astype(int)  # the end nearer the tip
+        functions, derivatives = rule.functions[nearer], rule.derivatives[nearer]
+        tangents, at = derivatives @ corners, functions @ corners
+        lengths = np.linalg.norm(tangents, axis=2) * rule.weights
+        # A face that runs to the tip has its cells above.
+        at[..., 1] = 1e-12 * np.abs(at[..., 0]) * (2 * nearer[:, None] - 1)
         pushes = functions @ tractions * (functions @ ring.weights[patch.nodes][..., None]) * lengths[..., None]
         columns.append(
             [values.reshape(-1, 2) for values in (at, pushes, derivatives @ motions[patch.nodes] / tangents[..., :1])]

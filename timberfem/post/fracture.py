@@ -50,17 +50,19 @@ def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> Cra
         length += lengths.sum()
         areas = lengths * np.minimum(thickness[face.left.owners], thickness[face.right.owners])
         area += areas.sum()
-        at_tips += areas @ (face.left.nodes == face.right.nodes).sum(axis=1) / (2, 6)[cell_type.order - 1]
-        lost += _LOST_AT_TIP[cell_type.order] * lengths @ (face.left.nodes == face.right.nodes).sum(axis=1)
+        tips = (face.left.nodes == face.right.nodes).sum(axis=1)
+        at_tips += areas @ tips / (2, 6)[cell_type.order - 1]
+        lost += _LOST_AT_TIP[cell_type.order] * lengths @ tips
         tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ points[face.left.nodes, :2]
         normals.append(right_of(tangents / np.linalg.norm(tangents, axis=2, keepdims=True)).reshape(-1, 2))
         pairs.append(np.stack([face.left.nodes.ravel(), face.right.nodes.ravel()], axis=1))
     every, normal = np.concatenate(pairs), np.concatenate(normals)
     normal *= np.sign(every[:, 1] - every[:, 0])[:, None]
     split = every[:, 0] != every[:, 1]
-    distinct, index = np.unique(np.sort(every[split], axis=1), axis=0, return_inverse=True)
+    keys, index = np.unique(np.sort(every[split], axis=1) @ [len(points), 1], return_inverse=True)
+    distinct = np.column_stack(np.divmod(keys, len(points)))
     summed = np.zeros((len(distinct), 2))
-    np.add.at(summed, index.ravel(), normal[split])
+    np.add.at(summed, index, normal[split])
     summed /= np.linalg.norm(summed, axis=1, keepdims=True)
     return CrackLine(
         distinct,
@@ -73,13 +75,18 @@ def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> Cra
     )
 
 
-def jump_operator(lines: Sequence[CrackLine], slot_count: int) -> sparse.csr_array:
-    """From the displacement to the opening and the sliding of each pair in turn."""
+def jump_operator(lines: Sequence[CrackLine], slot_count: int, beside: Floats | None = None) -> sparse.csr_array:
+    """From the displacement to the opening and the sliding of each pair in turn. `beside` is one more, last row."""
     normals = np.concatenate([line.normals for line in lines])
     axes = np.stack([normals, right_of(normals)], axis=1)
-    factors = np.concatenate([-axes, axes], axis=2)
-    slots = np.repeat(slots_of(np.concatenate([line.pairs for line in lines]), (UX, UY)), 2, axis=0)
-    return sparse.csr_array((factors.ravel(), slots.ravel(), np.arange(0, slots.size + 1, 4)), (len(slots), slot_count))
+    factors = np.concatenate([-axes, axes], axis=2).ravel()
+    slots = np.repeat(slots_of(np.concatenate([line.pairs for line in lines]), (UX, UY)), 2, axis=0).ravel()
+    starts = np.arange(0, len(slots) + 1, 4)
+    if beside is not None:
+        own = np.flatnonzero(beside)
+        factors, slots = np.append(factors, beside[own]), np.append(slots, own)
+        starts = np.append(starts, len(slots))
+    return sparse.csr_array((factors, slots, starts), (len(starts) - 1, slot_count))
 
 
 @dataclass(frozen=True)

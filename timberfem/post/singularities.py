@@ -21,7 +21,9 @@ class Boundary:
         self.nodes = self.leaving[:, 0]
         before = -_tangents(mesh.points, self.arriving[:, [1, 0, 2]])
         after = _tangents(mesh.points, self.leaving)
-        self.turns = np.arctan2(np.cross(before, after)[:, 2], (before * after).sum(axis=1))  # left is convex
+        sines = before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]
+        self._node_count = len(mesh.points)
+        self.turns = np.arctan2(sines, (before * after).sum(axis=1))  # left is convex
 
     def sharp_corners(self) -> Ints:
         """Re-entrant corners and crack tips."""
@@ -29,7 +31,8 @@ class Boundary:
 
     def ends_of(self, held: Ints, clamped: bool) -> Ints:
         """Where a held stretch of the boundary ends. Rollers that end at a convex corner leave the stress finite."""
-        arriving, leaving = (np.isin(edges[:, :2], held).all(axis=1) for edges in (self.arriving, self.leaving))
+        is_held = _marked(held, self._node_count)
+        arriving, leaving = (is_held[edges[:, 0]] & is_held[edges[:, 1]] for edges in (self.arriving, self.leaving))
         return self.nodes[(arriving != leaving) & (clamped | (self.turns < _CORNER))]
 
 
@@ -59,8 +62,7 @@ class SolidBoundary:
 
     def ends_of(self, held: Ints, clamped: bool) -> Ints:
         """Where a held part of the surface ends. Rollers that end at a convex edge leave the stress finite."""
-        is_held = np.zeros(self._node_count, dtype=bool)
-        is_held[held[held < self._node_count]] = True
+        is_held = _marked(held, self._node_count)
         one, other = (is_held[corners].all(axis=1) for corners in self._faces)
         return self._nodes((one != other) & (clamped | (self.turns < _CORNER)))
 
@@ -97,6 +99,13 @@ class SpaceBoundary:
         along_edge = np.isin(np.arange(len(lines)), edges[(self._free[edges] > 0).all(axis=1)])
         ends = np.flatnonzero((lines == 1) & (self._angles > np.pi - _CORNER) & (along_edge | (self._free == 0)))
         return ends if self._solid is None else np.union1d(ends, self._solid.ends_of(held, clamped))
+
+
+def _marked(nodes: Ints, count: int) -> Bools:
+    """Those of the mesh; the nodes that a model adds are passed over."""
+    marked = np.zeros(count, dtype=bool)
+    marked[nodes[nodes < count]] = True
+    return marked
 
 
 def _side(points: Floats, faces: Patch, edge: tuple[int, ...]) -> tuple[Ints, Ints, Floats]:

@@ -26,7 +26,7 @@ class TipFields:
         """H in G = K' H K. For a crack along the grain its diagonal is 1 / E_I and 1 / E_II."""
 
     def at(self, places: Floats) -> tuple[Floats, Floats]:
-        """For a unit K of each mode at places [..., 2]: stresses [mode, ..., 3] and du/dx [mode, ..., 2]."""
-        singular = 1 / np.sqrt(2 * np.pi * (places[..., :1] + self._roots * places[..., 1:]))
-        potentials = np.moveaxis(singular[..., None] * self._amplitudes, -1, 0)
-        return (potentials @ self._stresses.T).real, (potentials @ self._slopes.T).real
+        """For a unit K of each mode at places [point, 2]: stresses [mode, point, 3] and du/dx [mode, point, 2]."""
+        singular = 1 / np.sqrt(2 * np.pi * (places[:, :1] + self._roots * places[:, 1:]))
+        values = (singular @ (self._amplitudes.T[..., None] * np.concatenate([self._stresses, self._slopes]).T)).real
+        return values[..., :3], values[..., 3:]

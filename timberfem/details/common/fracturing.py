@@ -110,12 +110,18 @@ class Fracturing(Meshed, TimberDetail):
             notes.warn("the fracture energies that were assumed are those of solid softwood; give this material's own")
         return material.replace(**missing)
 
-    def _refined(self, models: Cracked, reading: Reading, gain: float, notes: Notes) -> "Solved":
+    def _refined(
+        self, models: Cracked, reading: Reading, gain: float, notes: Notes, least_change: float = 0.0
+    ) -> "Solved":
         from timberfem.details.common.refinement import Refinement
         from timberfem.model.results.cracks import UNRELIABLE
 
         refinement = Refinement(
-            models.at_level, lambda results: [load_factor(results, reading), *rod_force(results)], gain
+            models.at_level,
+            lambda results: [load_factor(results, reading), *rod_force(results)],
+            gain,
+            least_change=least_change,
+            shortcut=_mean_factor_alone if reading == "mean_energy" else None,
         )
         solved = refinement.solve(self, models.model, notes)
         if any(UNRELIABLE in warning for warning in solved.results.warnings):
@@ -157,6 +163,15 @@ def load_factor(results: "Results", reading: Reading) -> float:
     if factor is None:
         raise InputError("these loads do not drive the crack, so it has no failure load")
     return factor
+
+
+def _mean_factor_alone(model: "Model") -> list[float] | None:
+    from timberfem.model.cracking import mean_load_factor
+
+    if model.rods or any(crack.springs for crack in model.cracks):  # their force must settle too
+        return None
+    factor = mean_load_factor(model, CRACK)
+    return None if factor is None else [factor]
 
 
 def rod_force(results: "Results") -> list[float]:

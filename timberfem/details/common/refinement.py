@@ -1,7 +1,7 @@
 """Refine a detail's mesh until its headline result has settled, and estimate the error that is left."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,9 +29,11 @@ class Refinement:
 
     Each level must divide the error by `gain` or more. What is left after a step is then at most the change in that
     step over (gain - 1), as in Richardson's extrapolation. A step that changes less than the one before lets expect
-    may have met errors that cancel, and counts as the expected one.
+    may have met errors that cancel, and counts as the expected one. For the first step that is `least_change`.
 
     A result that may be zero has no relative error. Where it is below its entry in `floors`, that takes its place.
+
+    Level 0 only serves the estimate. `shortcut` may give its headline with less work than all results take, or None.
     """
 
     model_at: Callable[[int], Model]
@@ -39,6 +41,8 @@ class Refinement:
     gain: float
     levels: int = 8
     floors: Callable[["Results"], Sequence[float]] | None = None
+    least_change: float = 0.0
+    shortcut: Callable[[Model], Sequence[float] | None] | None = None
 
     def solve(self, detail: Meshed, fixed: Callable[[float], Model], notes: Notes) -> Solved:
         """The first mesh within the detail's tolerance, or the one that `fixed` makes for its `mesh_size`."""
@@ -46,7 +50,8 @@ class Refinement:
         refined = self._refine(detail.tolerance)
         if model is not None:
             results = model.solve()
-            refined = Solved(model, results, self._change(results, refined.results) + refined.error_estimate)
+            change = self._change(self.headline(results), refined.results)
+            refined = Solved(model, results, change + refined.error_estimate)
         elif refined.error_estimate > detail.tolerance:
             notes.warn(
                 f"the tolerance of {100 * detail.tolerance:.2g} % was not reached: the estimated error of the finest "
@@ -56,20 +61,21 @@ class Refinement:
 
     def _refine(self, tolerance: float) -> Solved:
         model = self.model_at(0)
-        solved, expected = Solved(model, model.solve()), 0.0
+        if self.levels == 1:
+            return Solved(model, model.solve())
+        coarser = (self.shortcut and self.shortcut(model)) or self.headline(model.solve())
+        expected = self.least_change
         for level in range(1, self.levels):
             model = self.model_at(level)
             results = model.solve()
-            change = self._change(solved.results, results)
-            solved = replace(
-                solved, model=model, results=results, error_estimate=max(change, expected) / (self.gain - 1)
-            )
-            expected = change / self.gain**3
+            change = self._change(coarser, results)
+            solved = Solved(model, results, max(change, expected) / (self.gain - 1))
             if solved.error_estimate <= tolerance or results.unknowns > _MOST_UNKNOWNS:
                 break
+            coarser, expected = self.headline(results), change / self.gain**3
         return solved
 
-    def _change(self, results: "Results", reference: "Results") -> float:
-        values, exact = np.array(self.headline(results)), np.array(self.headline(reference))
+    def _change(self, headline: Sequence[float], reference: "Results") -> float:
+        values, exact = np.array(headline), np.array(self.headline(reference))
         scales = np.maximum(np.abs(exact), 0 if self.floors is None else self.floors(reference))
         return float(np.max(np.abs(values - exact) / np.maximum(scales, 1e-300)))

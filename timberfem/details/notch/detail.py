@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 _PROPORTIONS = 2000  # no length of the notch may be this much smaller than its depth
 _GAIN = 2.6  # 1.6³ would be 4.1; cell counts are whole numbers, so a level gains about 3, and at worst 2
+# The first step takes about 0.7 % off the tip's error. The corner's error has the other sign, and may hide that.
+_LEAST_CHANGE = 0.0025
 _LENGTHS = (1 / 40, 1 / 10, 1 / 5, 1 / 2, 1)  # of the net depth: the cracks of the growth curve
 
 
@@ -122,7 +124,7 @@ class Notch(Fracturing):
             "rods": rods,
         }
         submodel = Submodel(self.width, self.depth, self.net_depth, crack_length, material, **self._forces, **shape)  # type: ignore[arg-type]
-        solved = self._refined(submodel, reading, _GAIN, notes)
+        solved = self._refined(submodel, reading, _GAIN, notes, _LEAST_CHANGE)
         entries = fracturing.crack_entries(solved, reading)
         entries["failure"] = {name: entries["load_factor"] * force for name, force in self._forces.items()}
         if self.growth or self.taper or self.rods:

@@ -6,7 +6,7 @@ The origin is the notch corner. x runs towards the full section, and y towards t
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,29 @@ def end_loads(
         Load(on=LOAD_POINT, force=(0.0 - axial_force, shear), case=case),
         Load(on=LOAD_POINT, moment=shear * lever - moment, case=case),
     )
+
+
+class _Line(NamedTuple):
+    """How cells grow along one line that leads away from the corner or the tip."""
+
+    first: float  # its first cell, in those of the crack
+    power: float
+    usual: float  # its length in a common notch, in net depths
+
+    def boundaries(self, start: float, end: float, smallest: float, net_depth: float) -> Floats:
+        """As many cells as the usual length gets, unless this one is far from that.
+
+        So all common notches share one topology, and their results change smoothly with the proportions.
+        """
+        first, length, usual = self.first * smallest, abs(end - start), self.usual * net_depth
+        count, power = math.ceil((usual / first) ** (1 / self.power)), self.power
+        if count >= 3 and usual / 5 <= length <= 3.5 * usual:
+            power = max(math.log(length / first, count), 1)
+        return Grading(first, power).away(start, end)
+
+
+# Chosen by trial, for few unknowns, and so that level 1 has clearly more cells than level 0 along every line.
+_NET, _FULL, _BELOW, _ABOVE = _Line(1, 4, 1.2), _Line(0.5, 3.5, 3), _Line(0.25, 3.7, 0.5), _Line(0.32, 3.7, 1)
 
 
 @dataclass(frozen=True)
@@ -60,27 +83,27 @@ class Submodel:
         return self.taper * self._notch + (2 * self.depth if reach <= 0.75 * self.depth else reach + 4 * self.depth)
 
     def at_level(self, level: int) -> Model:
-        """Each level has 1.6 times the cells along every line, which divides the error by about 1.6³."""
+        """Each level has 1.6 times the cells along the crack, which divides the error by about 1.6³."""
         to_rods = math.inf if self.rods is None else max(abs(self._tip - self.rods.distance), 0.02 * self._tip)
         scale = min(self.crack_length, self.net_depth / 20, self._notch, to_rods) / (1 + self.taper)
         return self.model(smallest=0.17 * scale / 1.6 ** (3 * level))
 
     def model(self, smallest: float, along_crack: float | None = None) -> Model:
         """Nine-node cells that grow away from the corner and from the tip, both of which are singular."""
-        grading, tip = Grading(smallest), self._tip
+        grading, tip, sizes = Grading(smallest), self._tip, (smallest, self.net_depth)
         marks = [0, tip]
         if self.rods is not None and not math.isclose(self.rods.distance, tip, rel_tol=0.02):
             marks = sorted([*marks, self.rods.distance])
         xs = [
-            Grading(3 * smallest).away(0, -self.net_length),
+            _NET.boundaries(0, -self.net_length, *sizes),
             *(grading.between(start, end) for start, end in pairwise(marks)),
-            grading.away(marks[-1], self.full_length),
+            _FULL.boundaries(marks[-1], self.full_length, *sizes),
         ]
         if along_crack is not None:  # even cells, for a crack that runs
             xs[1] = evenly(0, marks[1], along_crack)
         mesh = mesh_grid(
             xs,
-            [grading.away(0, -self._notch), grading.away(0, self.net_depth)],
+            [_BELOW.boundaries(0, -self._notch, *sizes), _ABOVE.boundaries(0, self.net_depth, *sizes)],
             blocks={"timber": [(0, 1), *((i, j) for j in (1, 0) for i in range(1, len(xs)))]},
             curves={
                 "net_end": [((0, 1), (0, 2))],

@@ -10,6 +10,7 @@ from timberfem.elements.block import COMPONENTS, RX, RZ, slots_of
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.formula import values_at
+from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.selection import Selection
 from timberfem.meshes.topology import Topology
 from timberfem.model.building.equations import Terms, along, equations
@@ -32,6 +33,9 @@ class Restraint:
 
 def tie_middle_nodes(structure: Structure, uncut: Topology) -> None:
     """Where a quadratic cell meets a linear one, keep the middle of its edge on the straight line of the other."""
+    orders = {CELL_TYPES[name].order for cells in structure.topologies.values() for name in cells.blocks}
+    if len(orders) < 2:
+        return
     edges, keys = structure.topology.nodes, uncut.edge_keys(uncut.nodes)
     if structure.volumes.cell_count:
         solid = structure.volumes.edge_table()[0]
@@ -79,9 +83,10 @@ def add_rigid(structure: Structure, rigid: Rigid, label: str) -> None:
         structure.equations.append(equations(label, _following_out_of_plane(structure, master, nodes, normal)))
     parts: list[Terms] = []
     pairs, signs = np.column_stack([nodes, np.full(len(nodes), master)]), np.tile([1.0, -1.0], (len(nodes), 1))
-    for axis in slides:
+    swings = np.cross(arms, slides[:, None]) @ turns.T @ turns
+    for axis, lever in zip(slides, swings, strict=True):
         own = along(pairs, signs, axis, np.flatnonzero(axis).tolist())
-        swing = along(pairs[:, 1:], signs[:, 1:], np.cross(arms, axis) @ turns.T @ turns, structure.rotations)
+        swing = along(pairs[:, 1:], signs[:, 1:], lever, structure.rotations)
         parts.append((np.hstack([own[0], swing[0]]), np.hstack([own[1], swing[1]])))
     rotating = structure.has(nodes, RZ)
     parts += [along(pairs[rotating], signs[rotating], axis, (RX + np.flatnonzero(axis)).tolist()) for axis in turns]
@@ -141,11 +146,11 @@ def imposed_values(constraints: Constraints, restraints: Sequence[Restraint], ca
         else:
             waiting[constraints.rows(restraint.index)] = restraint.values.any()
     if waiting.any() and values.any():
-        alike = (
-            constraints.matrix[waiting] @ constraints.matrix[values != 0].T
-        ).tocoo()  # a support's rows are unit vectors
-        same = alike.data > 1 - 1e-12
-        values[np.flatnonzero(waiting)[alike.row[same]]] = values[values != 0][alike.col[same]]
+        terms = constraints.terms
+        moved = terms.take(values[terms.rows] != 0).transposed.summed()
+        alike = terms.take(waiting[terms.rows]).times(moved).summed()
+        same = alike.values > 1 - 1e-12  # a support's rows are unit vectors
+        values[alike.rows[same]] = values[alike.columns[same]]
     return values
 
 

@@ -27,9 +27,12 @@ def sums_along(sums: sparse.csr_array, directions: Floats, components: Sequence[
 def equations(label: str, parts: Sequence[Terms]) -> Equations:
     """One set from parts whose equations differ in length."""
     width = max(slots.shape[1] for slots, _ in parts)
-    slots = [np.hstack([slots, np.repeat(slots[:, :1], width - slots.shape[1], axis=1)]) for slots, _ in parts]
-    factors = [np.pad(factors, ((0, 0), (0, width - factors.shape[1]))) for _, factors in parts]
-    return Equations(label, np.concatenate(slots), np.concatenate(factors))
+    slots = np.concatenate([own[:, :1] for own, _ in parts]).repeat(width, axis=1)
+    factors, row = np.zeros(slots.shape), 0
+    for own, values in parts:
+        place = slice(row, row := row + len(own)), slice(own.shape[1])
+        slots[place], factors[place] = own, values
+    return Equations(label, slots, factors)
 
 
 def factors_along(equations: Equations, directions: Floats) -> sparse.csr_array:

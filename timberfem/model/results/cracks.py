@@ -57,10 +57,8 @@ class _Touching(NamedTuple):
 class CrackAnalysis:
     def __init__(self, structure: Structure, cracks: Sequence[OpenCrack], system: LinearSystem) -> None:
         self.structure, self.cracks, self.system = structure, cracks, system
-        lines = [crack.line for crack in cracks]
-        self.jumps = jump_operator(lines, len(structure.active))
-        friction = [crack.definition.friction if crack.definition.contact else None for crack in cracks]
-        self.faces = CrackFaces(lines, friction, system.flexibility(self.jumps))
+        self.jumps = jump_operator([crack.line for crack in cracks], len(structure.active))
+        self.faces = crack_faces(cracks, system.flexibility(self.jumps))
         self.rings = [[ring_round(structure, crack.faces, tip) for tip in crack.line.tips] for crack in cracks]
         self.condensed = Condensed(cracks, self.faces, {})
         for crack, shut in zip(cracks, self.faces.held_shut(), strict=True):
@@ -224,6 +222,11 @@ class CrackAnalysis:
         self.structure.notes.warn(
             f"crack {crack.definition.name!r} is {release.state} in the case {case!r}. {treatment}{toughness}"
         )
+
+
+def crack_faces(cracks: Sequence[OpenCrack], flexibility: Floats) -> CrackFaces:
+    friction = [crack.definition.friction if crack.definition.contact else None for crack in cracks]
+    return CrackFaces([crack.line for crack in cracks], friction, flexibility)
 
 
 def _load_factor(

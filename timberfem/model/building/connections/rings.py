@@ -29,9 +29,10 @@ def ring_round(structure: Structure, faces: Sequence[Faces], tip: int) -> tuple[
     ahead = 2 * points[tip] - points[last[:2]].sum(axis=0)
     axes = np.array([ahead, [-ahead[1], ahead[0]]]) / np.linalg.norm(ahead)
     places = (points - points[tip]) @ axes.T
-    distances, is_tip = np.linalg.norm(places, axis=1), np.arange(len(points)) == tip
-    zones = [zone for zone in structure.zones if len(zone.region.around(is_tip))]
-    core = np.concatenate([zone.region.around(is_tip) for zone in zones])
+    distances, is_tip = np.hypot(*places.T), np.arange(len(points)) == tip
+    around = [zone.region.around(is_tip) for zone in structure.zones]
+    zones = [zone for zone, nodes in zip(structure.zones, around, strict=True) if len(nodes)]
+    core = np.concatenate(around)
     stiffnesses = [_stiffness(zone, structure.mesh.points[tip], axes) for zone in zones]
     blocked = _blocked(structure, sides, places, zones, tip)
     outer = 0.8 * distances[blocked].min()
@@ -47,9 +48,11 @@ def ring_round(structure: Structure, faces: Sequence[Faces], tip: int) -> tuple[
     ]
     within = [patch.take(reached) for patch in sides if (reached := weights[patch.nodes].any(axis=1)).any()]
     thickness = min(zone.makeup.thickness for zone in zones)
-    alike = all(np.allclose(other, stiffnesses[0], rtol=1e-6, atol=1e-6 * other.max()) for other in stiffnesses)
+    alike = all(np.allclose(other, stiffnesses[0], rtol=1e-6, atol=1e-6 * other.max()) for other in stiffnesses[1:])
     fields = TipFields(np.linalg.inv(stiffnesses[0] / thickness)) if alike else None
-    return Ring(tip, axes, weights, cells, within, thickness, fields), roomy
+    straight = [structure.topology.find(patch.nodes) for patch in within if patch.cell_type.order == 1]
+    edges = structure.topology.nodes[np.concatenate([np.empty(0, dtype=int), *straight])]
+    return Ring(tip, axes, weights, cells, within, thickness, fields, edges[edges[:, 2] >= 0]), roomy
 
 
 def _stiffness(zone: Zone, point: Floats, axes: Floats) -> Floats:
@@ -68,7 +71,8 @@ def _blocked(structure: Structure, sides: Sequence[Patch], places: Floats, zones
         behind = (in_line[patch.nodes] & (places[patch.nodes, 0] <= 0)).all(axis=1)
         edges[topology.find(patch.nodes[behind])] = False
     zone_of = structure.zone_of_cell[topology.owners]
-    edges |= (topology.twins >= 0) & (zone_of != zone_of[topology.twins]) & ~in_line[topology.nodes].all(axis=1)
+    borders = np.flatnonzero((topology.twins >= 0) & (zone_of != zone_of[topology.twins]))
+    edges[borders[~in_line[topology.nodes[borders]].all(axis=1)]] = True
     blocked[topology.nodes[edges]] = True
     for nodes in structure.singular.values():
         blocked[nodes] = True
@@ -79,6 +83,6 @@ def _blocked(structure: Structure, sides: Sequence[Patch], places: Floats, zones
     for zone in zones:
         nodes = zone.region.nodes
         own, there = zone.region.grain_at(structure.points[tip]), zone.region.grain_at(structure.points[nodes])
-        blocked[nodes[np.abs(np.cross(own, there)[:, 2]) > _STRAIGHT]] = True
+        blocked[nodes[np.abs(own[0] * there[:, 1] - own[1] * there[:, 0]) > _STRAIGHT]] = True
     blocked[tip] = False
     return blocked[:count]
