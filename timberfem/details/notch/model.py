@@ -37,7 +37,7 @@ class _Line(NamedTuple):
     """How cells grow along one line that leads away from the corner or the tip."""
 
     first: float  # its first cell, in those of the crack
-    power: float
+    cells: float  # their number at its usual length, over that of a net depth graded like the crack
     usual: float  # its length in a common notch, in net depths
 
     def boundaries(self, start: float, end: float, smallest: float, net_depth: float) -> Floats:
@@ -45,15 +45,14 @@ class _Line(NamedTuple):
 
         So all common notches share one topology, and their results change smoothly with the proportions.
         """
-        first, length, usual = self.first * smallest, abs(end - start), self.usual * net_depth
-        count, power = math.ceil((usual / first) ** (1 / self.power)), self.power
-        if count >= 3 and usual / 5 <= length <= 3.5 * usual:
-            power = max(math.log(length / first, count), 1)
-        return Grading(first, power).away(start, end)
+        first, length = self.first * smallest, abs(end - start)
+        stretch = length / (self.usual * net_depth)
+        count = math.ceil(self.cells * math.cbrt(net_depth / smallest * (1 if 0.2 <= stretch <= 3.5 else stretch)))
+        return Grading(first, power=max(math.log(length / first, max(count, 2)), 1)).away(start, end)
 
 
-# Chosen by trial, for few unknowns, and so that level 1 has clearly more cells than level 0 along every line.
-_NET, _FULL, _BELOW, _ABOVE = _Line(1, 4, 1.2), _Line(0.5, 3.5, 3), _Line(0.25, 3.7, 0.5), _Line(0.32, 3.7, 1)
+# Chosen by trial, for few unknowns at an error of 0.5 %.
+_NET, _FULL, _BELOW, _ABOVE = _Line(1, 0.63, 1.2), _Line(0.5, 1.25, 3), _Line(0.25, 0.85, 0.5), _Line(0.32, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class Submodel:
         return self.taper * self._notch + (2 * self.depth if reach <= 0.75 * self.depth else reach + 4 * self.depth)
 
     def at_level(self, level: int) -> Model:
-        """Each level has 1.6 times the cells along the crack, which divides the error by about 1.6³."""
+        """Each level has 1.6 times the cells along every line, which divides the error by about 1.6³."""
         to_rods = math.inf if self.rods is None else max(abs(self._tip - self.rods.distance), 0.02 * self._tip)
         scale = min(self.crack_length, self.net_depth / 20, self._notch, to_rods) / (1 + self.taper)
         return self.model(smallest=0.17 * scale / 1.6 ** (3 * level))
