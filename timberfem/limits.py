@@ -46,6 +46,7 @@ NESTING = Limit("TIMBERFEM_MAX_NESTING", 50, "levels of nesting")
 ROWS = Limit("TIMBERFEM_MAX_ROWS", 2_000_000, "rows")
 NODES = Limit("TIMBERFEM_MAX_NODES", 20_000_000, "nodes")
 CELLS = Limit("TIMBERFEM_MAX_CELLS", 50_000_000, "cells")
+MEMBERS = Limit("TIMBERFEM_MAX_MEMBERS", 200_000_000, "members")  # the nodes and cells in all groups of a mesh
 UNKNOWNS = Limit("TIMBERFEM_MAX_UNKNOWNS", 30_000_000, "unknowns")
 STEPS = Limit("TIMBERFEM_MAX_STEPS", 100_000, "steps")
 

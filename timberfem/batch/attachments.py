@@ -71,7 +71,7 @@ class Files:
             if isinstance(value, Attachment):
                 parts: list[Any] = [value.name, np.frombuffer(value.content, np.uint8)]
             else:
-                groups = {name: [dict(group.cells), str(group.numbers)] for name, group in value.groups.items()}
+                groups = {name: [dict(g.cells), str(g.numbers), g.node_set] for name, g in value.groups.items()}
                 parts = [value.points, dict(value.cells), groups, dict(value.turned), value.warnings, value.repairs]
             self._digests[value] = self.digest(parts)
         return self._digests[value]

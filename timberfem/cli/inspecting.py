@@ -14,7 +14,7 @@ def mesh(file: Path, /, *, json: Json = False) -> None:
     Parameters
     ----------
     file
-        A gmsh file.
+        A mesh from gmsh, Abaqus or CalculiX, or in the format MED, Nastran, VTK or VTU.
     """
     from timberfem.meshes.checks import counted
     from timberfem.meshes.readers import read_mesh

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +24,6 @@ def build_mesh(
     groups: Mapping[str, Group],
     node_numbers: ArrayLike | None = None,
     cell_numbers: Mapping[str, ArrayLike] | None = None,
-    path: Path | None = None,
 ) -> Mesh:
     """Check a mesh, mend what has only one possible meaning, and raise `MeshError` for the rest.
 
@@ -33,21 +31,16 @@ def build_mesh(
     numbered from 1 unless numbers are given. All nodes keep their rows. Cells keep their order, but repeats are left
     out. The arguments are copied, never changed.
     """
-    try:
-        mesh = _as_given(points, cells, groups, node_numbers, cell_numbers, path)
-        checks.check_finite(mesh)
-        clockwise = checks.check_shapes(mesh)
-        mesh, clockwise = _merge_repeats(mesh, clockwise)
-        if mesh.dimension == 3:
-            return _checked_volumes(mesh, clockwise)
-        if clockwise:
-            mesh = _turn_anticlockwise(mesh, clockwise)
-            checks.check_overlaps(mesh, clockwise)
-        return _with_remarks(mesh, Topology(mesh).outer_edges)
-    except MeshError as error:
-        if path is None:
-            raise
-        raise MeshError(f"{path}: {error}") from None
+    mesh = _as_given(points, cells, groups, node_numbers, cell_numbers)
+    checks.check_finite(mesh)
+    clockwise = checks.check_shapes(mesh)
+    mesh, clockwise = _merge_repeats(mesh, clockwise)
+    if mesh.dimension == 3:
+        return _checked_volumes(mesh, clockwise)
+    if clockwise:
+        mesh = _turn_anticlockwise(mesh, clockwise)
+        checks.check_overlaps(mesh, clockwise)
+    return _with_remarks(mesh, Topology(mesh).outer_edges)
 
 
 def _as_given(
@@ -56,7 +49,6 @@ def _as_given(
     groups: Mapping[str, Group],
     node_numbers: ArrayLike | None,
     cell_numbers: Mapping[str, ArrayLike] | None,
-    path: Path | None,
 ) -> Mesh:
     """Copies of the arguments in the layout of `Mesh`, with every shape and index checked."""
     given = np.asarray(points, dtype=np.float64)
@@ -87,10 +79,9 @@ def _as_given(
     return Mesh(
         points=coordinates,
         cells={name: blocks[name] for name in names},
-        groups={name: _tidy_group(name, group, blocks) for name, group in groups.items()},
+        groups={name: _tidy_group(name, group, blocks, len(given)) for name, group in groups.items()},
         node_numbers=_numbers(node_numbers, 1, len(given), "node"),
         cell_numbers={name: numbers[name] for name in names},
-        path=path,
     )
 
 
@@ -119,7 +110,7 @@ def _numbers(given: ArrayLike | None, first: int, count: int, noun: str) -> Ints
     return numbers
 
 
-def _tidy_group(name: str, group: Group, blocks: Mapping[str, Ints]) -> Group:
+def _tidy_group(name: str, group: Group, blocks: Mapping[str, Ints], node_count: int) -> Group:
     cells = {}
     for cell_type, given in group.cells.items():
         rows = _integers(given, f"the cells of group '{name}'").ravel()
@@ -129,7 +120,12 @@ def _tidy_group(name: str, group: Group, blocks: Mapping[str, Ints]) -> Group:
         if rows[0] < 0 or rows[-1] >= len(blocks.get(cell_type, ())):
             raise MeshError(f"group '{name}' holds a {cell_type} cell that the mesh does not have.")
         cells[cell_type] = rows
-    return Group({key: cells[key] for key in CELL_TYPES if key in cells}, tuple(map(int, group.numbers)))
+    nodes = None
+    if group.node_set is not None and len(group.node_set):
+        nodes = _sorted_once(_integers(group.node_set, f"the nodes of group '{name}'"))
+        if nodes[0] < 0 or nodes[-1] >= node_count:
+            raise MeshError(f"group '{name}' holds a node that the mesh does not have.")
+    return Group({key: cells[key] for key in CELL_TYPES if key in cells}, tuple(map(int, group.numbers)), nodes)
 
 
 def _sorted_once(rows: Ints) -> Ints:
@@ -180,7 +176,7 @@ def _merge_repeats(mesh: Mesh, clockwise: Mapping[str, Bools]) -> tuple[Mesh, di
     groups = {}
     for label, group in mesh.groups.items():
         moved = {name: _sorted_once(new_rows[name][rows]) for name, rows in group.cells.items() if name in new_rows}
-        groups[label] = Group({**group.cells, **moved}, group.numbers)
+        groups[label] = replace(group, cells={**group.cells, **moved})
     return replace(mesh, cells=cells, cell_numbers=numbers, groups=groups, repairs=tuple(repairs)), clockwise
 
 

@@ -3,16 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
 from timberfem.meshes.building import build_mesh, unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.mesh import Group, Mesh
+from timberfem.meshes.numbering import Numbering
 
 
 class GmshType(NamedTuple):
@@ -73,15 +74,11 @@ class GmshMesh:
     elements: Sequence[Elements]
     names: Mapping[tuple[int, int], str]  # (dimension, physical number) to the name, or "" if it has none
 
-    def build(self, path: Path | None = None) -> Mesh:
-        try:
-            cells, numbers, members = self._blocks()
-            groups = _named_groups(members, self.names)
-        except MeshError as error:
-            if path is None:
-                raise
-            raise MeshError(f"{path}: {error}") from None
-        return build_mesh(self.points, cells, groups, self.node_numbers, numbers, path)
+    def build(self) -> Mesh:
+        limits.NODES.check(len(self.points), "the mesh has")
+        limits.CELLS.check(sum(len(block.numbers) for block in self.elements), "the mesh has")
+        cells, numbers, members = self._blocks()
+        return build_mesh(self.points, cells, _named_groups(members, self.names), self.node_numbers, numbers)
 
     def _blocks(self) -> tuple[dict[str, Ints], dict[str, Ints], "_Members"]:
         """Cells and cell numbers by type, and the cells of each physical group."""
@@ -97,14 +94,14 @@ class GmshMesh:
         if unsupported:
             raise unsupported_cells(unsupported)
 
-        node_rows = _NodeRows(self.node_numbers)
+        node_rows = Numbering(self.node_numbers)
         cells, numbers = {}, {}
         members: _Members = defaultdict(list)
         for code, blocks in by_code.items():
             name, _, order = GMSH_TYPES[code]
             numbers[name] = np.concatenate([block.numbers for block in blocks])
             nodes = np.concatenate([block.nodes for block in blocks])
-            cells[name] = node_rows.find(nodes[:, order] if order else nodes, numbers[name])
+            cells[name] = node_rows.of_cells(nodes[:, order] if order else nodes, numbers[name])
             start = 0
             for block in blocks:
                 for physical, rows in block.physical.items():
@@ -123,31 +120,6 @@ def unknown_type(code: int, count: int) -> MeshError:
 
 def _type_name(code: int) -> str:
     return GMSH_TYPES[code].name if code in GMSH_TYPES else f"{code} (as gmsh counts)"
-
-
-class _NodeRows:
-    """Finds nodes by their numbers: in a table if these are dense, else by bisection."""
-
-    def __init__(self, numbers: Ints) -> None:
-        self._order = np.argsort(numbers, kind="stable")
-        self._sorted = numbers[self._order]
-        twice = self._sorted[1:][self._sorted[1:] == self._sorted[:-1]]
-        if len(twice):
-            raise MeshError(f"node {twice[0]} is defined more than once. Give each node a number of its own.")
-        self._table = None
-        if len(numbers) and self._sorted[0] >= 0 and self._sorted[-1] <= 4 * len(numbers):
-            self._table = np.zeros(self._sorted[-1] + 1, dtype=np.int64)
-            self._table[self._sorted] = np.arange(len(numbers))
-
-    def find(self, nodes: Ints, cell_numbers: Ints) -> Ints:
-        if not len(self._sorted):
-            raise MeshError("the mesh has cells but no nodes.")
-        places = np.searchsorted(self._sorted, nodes) if self._table is None else self._table.take(nodes, mode="clip")
-        missing = self._sorted.take(places, mode="clip") != nodes
-        if missing.any():
-            row, column = np.argwhere(missing)[0]
-            raise MeshError(f"cell {cell_numbers[row]} uses node {nodes[row, column]}, which the mesh does not have.")
-        return self._order[places]
 
 
 def _named_groups(members: _Members, names: Mapping[tuple[int, int], str]) -> dict[str, Group]:

@@ -13,10 +13,15 @@ from timberfem.meshes.cell_types import CELL_TYPES
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A named set of cells: for each cell type, the sorted rows of `Mesh.cells`. Single nodes are vertex cells."""
+    """A named set of cells: for each cell type, the sorted rows of `Mesh.cells`. Single nodes are vertex cells.
+
+    A file may give a set of nodes under the same name, or alone. Then only sections, weights and free strains act on
+    the cells; all else acts on the nodes, or on what they span.
+    """
 
     cells: Mapping[str, Ints]
     numbers: tuple[int, ...] = ()  # what the mesh file calls it besides its name
+    node_set: Ints | None = None  # sorted rows of `Mesh.points`
 
     @property
     def dimension(self) -> int:

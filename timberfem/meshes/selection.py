@@ -12,6 +12,7 @@ from timberfem.inputs.definition import suggestion
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
+from timberfem.meshes.spanning import Span, span_of
 from timberfem.meshes.topology import line_patches, topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 
@@ -20,12 +21,29 @@ TOLERANCE = 1e-6  # of the mesh's size: what counts as the same coordinate, enou
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Cells of a mesh, given as rows by type, and further nodes. `box` [axis, (low, high)] is set for a position."""
+    """Cells of a mesh, given as rows by type, and further nodes. `box` [axis, (low, high)] is set for a position.
+
+    Sets of nodes are selected as the cells or `sides` that they span, or else as `extra_nodes`.
+    """
 
     mesh: Mesh
     cells: Mapping[str, Ints]
     extra_nodes: Ints
     box: Floats | None = None
+    sides: Sequence[Patch] = ()
+    node_sets: tuple[str, ...] = ()  # their names
+    namesakes: "Selection | None" = None  # with the cells in place of the nodes, where a name stands for both
+
+    @property
+    def by_cells(self) -> "Selection":
+        """What the same place means for a section, a weight or a free strain."""
+        return self.namesakes or self
+
+    @property
+    def dimensions(self) -> set[int]:
+        """Of all that the selected groups hold."""
+        kinds = [*map(CELL_TYPES.__getitem__, self.cells), *(side.cell_type for side in self.sides)]
+        return {kind.dimension for kind in kinds} | ({0} if len(self.extra_nodes) else set())
 
     @cached_property
     def nodes(self) -> Ints:
@@ -60,8 +78,7 @@ class Selection:
             return topology.faces(np.unique(topology.leaders[inside[topology.nodes].all(axis=1)]))
         half_faces: list[Ints] = [np.empty(0, dtype=np.int64)]
         patches = []
-        for name, rows in self.rows(2).items():
-            cells = self.mesh.cells[name][rows]
+        for name, cells in self._tables(2).items():
             found = topology.find(CELL_TYPES[name], cells)
             half_faces.append(found[found >= 0])
             patches += _without_owner(name, cells[found < 0])
@@ -76,8 +93,8 @@ class Selection:
         mesh, topology = self.mesh, volume_topology_of(self.mesh)
         if self.box is not None:
             rows = np.flatnonzero(_meets(mesh, topology.edges.nodes, self.box))
-        elif lines := self.rows(1):
-            found = np.concatenate([topology.find_edges(mesh.cells[name][rows]) for name, rows in lines.items()])
+        elif lines := self._tables(1):
+            found = np.concatenate([topology.find_edges(cells) for cells in lines.values()])
             rows = np.unique(found[found >= 0])
         else:
             return []
@@ -94,7 +111,7 @@ class Selection:
         half_edges: list[Ints] = [np.empty(0, dtype=np.int64)]
         patches = []
         if self.box is None:
-            lines = {name: mesh.cells[name][rows] for name, rows in self.rows(1).items()}
+            lines = self._tables(1)
         else:
             half_edges.append(np.flatnonzero(_meets(mesh, topology.nodes, self.box)))
             lines = {name: cells[_meets(mesh, cells, self.box)] for name, cells in mesh.blocks(1).items()}
@@ -134,6 +151,15 @@ class Selection:
             tables.append(topology.nodes[topology.leaders == np.arange(len(topology.leaders))])
         return sum(int(_cut(self.mesh, cells, self.box).sum()) for cells in tables)
 
+    def _tables(self, dimension: int) -> dict[str, Ints]:
+        """The nodes of the cells and sides of one dimension, by type."""
+        tables = {name: self.mesh.cells[name][rows] for name, rows in self.rows(dimension).items()}
+        for side in self.sides:
+            if side.cell_type.dimension == dimension:
+                name = side.cell_type.name
+                tables[name] = np.concatenate([tables.get(name, side.nodes[:0]), side.nodes])
+        return tables
+
     def _whole_cells(self, dimension: int, first: Mapping[str, int]) -> list[Patch]:
         return [
             Patch(CELL_TYPES[name], self.mesh.cells[name][rows], first[name] + rows, np.zeros(len(rows), dtype=bool))
@@ -149,26 +175,46 @@ class Selection:
 def select_groups(mesh: Mesh, names: Sequence[str | int], points: Mapping[str, int] | None = None) -> Selection:
     """The union of some groups. `points` names nodes that the model has added to the mesh."""
     points = points or {}
+    added = np.array([points[str(name)] for name in names if name in points], dtype=np.int64)
+    groups = {str(name): find_group(mesh, name, list(points)) for name in names if name not in points}
+    selection = _union(mesh, groups, added)
+    if not any(groups[name].cells for name in selection.node_sets):
+        return selection
+    cells = {name: Group(group.cells) if group.cells else group for name, group in groups.items()}
+    return replace(selection, namesakes=_union(mesh, cells, added))
+
+
+def _union(mesh: Mesh, groups: Mapping[str, Group], nodes: Ints) -> Selection:
     cells: dict[str, Ints] = {}
-    for name in names:
-        for cell_type, rows in ({} if name in points else find_group(mesh, name, list(points)).cells).items():
-            cells[cell_type] = np.union1d(cells[cell_type], rows) if cell_type in cells else rows
-    return Selection(mesh, cells, np.array([points[str(name)] for name in names if name in points], dtype=np.int64))
+    sides, node_sets = [], []
+    for name, group in groups.items():
+        span: Span | None = Span(group.cells, [])
+        if group.node_set is not None and not np.array_equal(group.node_set, mesh.nodes_of(group.cells)):
+            node_sets.append(name)
+            if (span := span_of(mesh, group.node_set)) is None:
+                nodes = np.union1d(nodes, group.node_set)
+        if span is not None:
+            sides += span.sides
+            for cell_type, rows in span.cells.items():
+                cells[cell_type] = np.union1d(cells[cell_type], rows) if cell_type in cells else rows
+    return Selection(mesh, cells, nodes, sides=sides, node_sets=tuple(node_sets))
 
 
 def find_group(mesh: Mesh, name: str | int, other_names: Sequence[str] = ()) -> Group:
-    """The group of this name or, failing that, of this number."""
+    """The group of this name or, failing that, of this number, or of this name in another letter case."""
     found = [str(name)] if str(name) in mesh.groups else []
     if not found and str(name).isdecimal():
         found = [known for known, group in mesh.groups.items() if int(name) in group.numbers]
     if len(found) > 1:
         raise InputError(f"the number {name} stands for several groups; name one of them: {', '.join(found)}")
+    if not found and len(alike := [known for known in mesh.groups if known.casefold() == str(name).casefold()]) == 1:
+        found = alike
     if not found:
         known = [*mesh.groups, *other_names]
         hint = suggestion(str(name), known, "groups")
         listing = f" Known groups: {', '.join(known)}" if hint.endswith("?") else ""
         raise InputError(f"the mesh has no group {name!r}; {hint}{listing}")
-    if not any(map(len, mesh.groups[found[0]].cells.values())):
+    if mesh.groups[found[0]].node_set is None and not any(map(len, mesh.groups[found[0]].cells.values())):
         raise InputError(f"the group {name!r} is empty; the mesh's groups are {', '.join(mesh.groups)}")
     return mesh.groups[found[0]]
 

@@ -23,7 +23,7 @@ def mesh_summary(mesh: Mesh) -> dict[str, Any]:
             name: {
                 "dimension": group.dimension,
                 "cells": sum(len(rows) for rows in group.cells.values()),
-                "nodes": len(mesh.nodes_of(group.cells)),
+                "nodes": len(mesh.nodes_of(group.cells) if group.node_set is None else group.node_set),
             }
             for name, group in mesh.groups.items()
         },

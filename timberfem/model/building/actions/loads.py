@@ -10,7 +10,8 @@ from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, RZ, SLOTS, Block
 from timberfem.errors import InputError
 from timberfem.inputs.formula import Varying, values_at
-from timberfem.meshes.geometry import right_of
+from timberfem.meshes.checks import counted
+from timberfem.meshes.geometry import Patch, integration_points, right_of
 from timberfem.meshes.selection import Selection
 from timberfem.model.building.actions.spreads import Spread, on_nodes, on_patches, patches_of, shell_cells
 from timberfem.model.building.sections.makeups import TONNES_PER_MM3
@@ -34,7 +35,7 @@ class Loading:
     def add(self, load: Load, label: str) -> None:
         structure, selection = self.structure, self.structure.selection_of(load)
         if load.gravity is not None:
-            self._add_weight(load, selection, label)
+            self._add_weight(load, selection.by_cells, label)
             return
         targets = self._targets(load, selection, label)
         spreads = [_on_plan(structure, spread) if load.on_plan else spread for spread, _ in targets]
@@ -81,6 +82,8 @@ class Loading:
         patches = patches_of(structure, selection, label, most)
         if load.pressure is not None and patches and patches[0].cell_type.dimension < most:
             patches = []
+        if selection.node_sets:
+            patches = _spanned(structure, load, selection, patches, label)
         if structure.volumes.cell_count and patches and patches[0].cell_type.dimension == 1:
             structure.mark_singular(
                 "a line load on a solid",
@@ -168,6 +171,25 @@ class Loading:
 
     def _add_nodal(self, spread: Spread, vectors: Floats, first: int) -> None:
         np.add.at(self.forces[:, first : first + 3], spread.nodes, spread.functions.swapaxes(1, 2) @ vectors)
+
+
+def _spanned(structure: Structure, load: Load, selection: Selection, patches: list[Patch], label: str) -> list[Patch]:
+    """Say what a load on sets of nodes acts on. A force on the nodes of beams and bars stays at the nodes."""
+    names = ", ".join(map(repr, selection.node_sets))
+    if load.kind in ("force", "moment") and all((patch.owners < 0).all() for patch in patches):
+        structure.notes.assume(f"{label} acts on", "single nodes", "", f"equal shares for the node set {names}")
+        return []
+    if not patches:
+        sides = "edges" if load.kind == "line_load" or structure.dimension == 2 else "faces"
+        raise InputError(
+            f"{load.kind} acts on {sides}, but the node set {names} is not the nodes of some whole {sides}"
+        )
+    dimension = patches[0].cell_type.dimension
+    extent = sum(float(integration_points(structure.points, patch).weights.sum()) for patch in patches)
+    sides = counted(sum(len(patch.nodes) for patch in patches), ("edge", "face", "cell")[dimension - 1])
+    unit = ("mm", "mm²", "mm³")[dimension - 1]
+    structure.notes.assume(f"{label} acts on", extent, unit, f"the {sides} that the node set {names} spans")
+    return patches
 
 
 def _on_plan(structure: Structure, spread: Spread) -> Spread:

@@ -66,10 +66,8 @@ def patches_of(structure: Structure, selection: Selection, label: str, most: int
     A position that takes in a part of the body is a window onto its outline. Only lines have the owner -1, and only
     if they are no edge of a cell.
     """
-    if selection.box is None:
-        kinds = [*map(selection.rows, (3, 2, 1)), selection.rows(0) or len(selection.extra_nodes)]
-        if sum(map(bool, kinds)) > 1:
-            raise InputError("mixes cells, faces, edges or points; give each its own entry")
+    if selection.box is None and len(selection.dimensions) > 1:
+        raise InputError("mixes cells, faces, edges or points; give each its own entry")
     patches = selection.volumes if most == 3 else []
     if not patches and most >= 2:
         patches = selection.surfaces if structure.dimension == 2 else _surfaces_in_space(structure, selection)

@@ -72,7 +72,7 @@ def section_name(section: Section, number: int) -> str:
 def _marks(structure: Structure, place: Place | None, dimension: int) -> Bools:
     topology = structure.topologies[dimension]
     chosen = np.zeros(topology.cell_count, dtype=bool)
-    for name, rows in structure.select(place).rows(dimension).items():
+    for name, rows in structure.select(place).by_cells.rows(dimension).items():
         chosen[topology.first_cell[name] + rows] = True
     return chosen
 

@@ -1,6 +1,5 @@
-"""Gmsh's MSH files: versions 2.2 and 4.1 as text or binary, and 4.0 as text. This module walks their sections."""
+"""The sections of an MSH file of any version, text or binary."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,8 +12,10 @@ from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
 from timberfem.meshes.gmsh_cells import Elements, GmshMesh
 from timberfem.meshes.mesh import Mesh
-from timberfem.meshes.readers import msh2, msh4
-from timberfem.meshes.readers.msh_numbers import BinaryNumbers, Damaged, Numbers, TextNumbers
+from timberfem.meshes.readers.msh import version2, version4
+from timberfem.meshes.readers.msh.extras import Extras
+from timberfem.meshes.readers.numbers import BinaryNumbers, Damaged, Numbers, TextNumbers
+from timberfem.meshes.readers.text import content
 
 _SAVE_AGAIN = "Save it from gmsh as version 4.1 or 2.2."
 _LINE = re.compile(rb"\s*([^\n]{0,1000})\n?")
@@ -22,14 +23,10 @@ _PHYSICAL_NAME = re.compile(r'([0-3])\s+-?([0-9]{1,18})\s+(?:"(.*)"|([^"]+))')
 
 
 def read_msh(path: Path) -> Mesh:
-    try:
-        file = _MshFile(_content(path))
-        raw = file.read()
-    except MeshError as error:
-        raise MeshError(f"{path}: {error}") from None
-    warnings = file.warnings
+    file = _MshFile(content(path))
+    raw, warnings, extras = file.read(), file.warnings, file.extras
     del file  # and with it the bytes, before the checks need memory of their own
-    mesh = raw.build(path)
+    mesh = extras.build(raw)
     return replace(mesh, warnings=(*warnings, *_saving_mistakes(mesh), *mesh.warnings))
 
 
@@ -39,53 +36,41 @@ def _saving_mistakes(mesh: Mesh) -> Iterator[str]:
             "The file has no surface cells. Once there are physical groups, gmsh saves only the cells in them: "
             "put the surfaces in a physical group too, and mesh in 2D before saving."
         )
-    if mesh.groups and not any(group.cells for group in mesh.groups.values()):
+    if mesh.groups and not any(group.cells or group.node_set is not None for group in mesh.groups.values()):
         yield (
             "All groups are empty. gmsh drops their contents when it saves all elements (Mesh.SaveAll) in version 2.2: "
             "switch that off, or save as version 4.1."
         )
 
 
-def _content(path: Path) -> bytes:
-    """The bytes of the file; text without its byte-order mark, in an encoding that extends ASCII."""
-    with path.open("rb") as file:
-        head = file.read(4096)
-        wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        start = head.decode("utf-16" if wide else "utf-8-sig", errors="replace").lstrip()
-        if not start.startswith("$"):
-            fault = "this is not a gmsh mesh, which starts with $MeshFormat" if start else "the file is empty"
-            raise MeshError(f"{fault}. {_SAVE_AGAIN}")
-        if start.startswith("$NOD"):
-            raise MeshError(f"MSH version 1 is not supported. {_SAVE_AGAIN}")
-        file.seek(len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0)
-        data = file.read()
-    if wide:
-        data = data.decode("utf-16", errors="replace").encode()
-    return data if "\n" in start else data.replace(b"\r", b"\n")
-
-
 class _MshFile:
     def __init__(self, data: bytes) -> None:
+        if not re.match(rb"\s*\$", data):
+            raise MeshError(f"this is not a gmsh mesh, which starts with $MeshFormat. {_SAVE_AGAIN}")
         self._data, self._position = data, 0
         self._section = ""
         self._version = 0.0
         self._binary: tuple[str, int] | None = None  # the byte order, and the bytes of a size_t
         self._names: dict[tuple[int, int], str] = {}
-        self._physical: dict[msh4.Entity, list[int]] | None = None
+        self._physical: dict[version4.Entity, list[int]] | None = None
         self._nodes: list[tuple[Ints, Floats]] = []
         self._elements: list[Elements] = []
+        self._borders: set[version4.Entity] = set()
         self.warnings: list[str] = []
+        self.extras = Extras()
 
     def read(self) -> GmshMesh:
         while line := self._line():
             if not re.fullmatch(rb"\$\w+", line) or line.startswith(b"$End"):
                 shown = ascii(line[:30].decode("latin-1"))
                 raise MeshError(f"the file is damaged: it has {shown} where a section should start. {_SAVE_AGAIN}")
-            self._section = line[1:].decode()
+            self._section, start = line[1:].decode(), self._position
             try:
                 self._read_section()
             except Damaged as fault:
-                raise MeshError(f"section ${self._section} is damaged: {fault}. {_SAVE_AGAIN}") from None
+                number = self._data.count(b"\n", 0, start) + (fault.line and fault.line + 1)
+                place = "" if self._binary else f"line {number}: "
+                raise MeshError(f"{place}section ${self._section} is damaged: {fault}. {_SAVE_AGAIN}") from None
         if not self._nodes or not self._elements:
             lacking = "elements" if self._nodes else "nodes"
             raise MeshError(f"the file has no {lacking}: it is cut short, or was saved before meshing. {_SAVE_AGAIN}")
@@ -93,6 +78,8 @@ class _MshFile:
         for (dimension, _), physical in (self._physical or {}).items():
             for number in physical:
                 self._names.setdefault((dimension, number), "")
+        if self._version == 3:
+            self._elements = [version2.by_physical(block, self._physical or {}) for block in self._elements]
         return GmshMesh(numbers, points, self._elements, self._names)
 
     def _read_section(self) -> None:
@@ -101,13 +88,18 @@ class _MshFile:
                 self._read_format()
             case "PhysicalNames":
                 self._read_names()
-            case "PartitionedEntities":
-                raise MeshError("the mesh is partitioned. Unpartition it in gmsh, and save it again.")
-            case "Entities" | "Nodes" | "ParametricNodes" | "Elements" if not self._version:
-                raise Damaged("no $MeshFormat comes before it")
-            case "Nodes" | "ParametricNodes" | "Elements" if self._version < 3:
+            case "NOD" | "ELM":
+                self._version = 1
                 self._read_version_2()
-            case "Entities" | "Nodes" | "Elements" if self._version > 3:
+            case "TimberfemGroups":
+                self.extras = Extras.parse(self._text())
+            case "Entities" | "PartitionedEntities" | "Nodes" | "ParametricNodes" | "Elements" if not self._version:
+                raise Damaged("no $MeshFormat comes before it")
+            case "Entities" if self._version == 3:
+                self._physical = version2.entities(self._text())
+            case "Nodes" | "ParametricNodes" | "Elements" if self._version <= 3:
+                self._read_version_2()
+            case "Entities" | "PartitionedEntities" | "Nodes" | "Elements" if self._version > 3:
                 self._read_version_4()
             case _:
                 self._text()
@@ -117,8 +109,8 @@ class _MshFile:
         if not header:
             raise Damaged("it does not give the version, 0 or 1 for text or binary, and the size of a number")
         self._version, binary, size = float(header[1]), header[2] == b"1", int(header[3])
-        readable = (2 <= self._version <= 2.2 and (size == 8 or not binary)) or self._version == 4.1
-        if not readable and (self._version != 4 or binary):
+        readable = (2 <= self._version <= 2.2 and (size == 8 or not binary)) or self._version in (4, 4.1)
+        if not readable and (self._version != 3 or binary):
             raise MeshError(f"{'binary ' * binary}MSH version {self._version} is not supported. {_SAVE_AGAIN}")
         self._binary = None
         if binary:
@@ -130,11 +122,11 @@ class _MshFile:
         self._end()
 
     def _read_names(self) -> None:
-        content = self._text()
+        raw = self._text()
         try:
-            text = content.decode()
+            text = raw.decode()
         except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+            text = raw.decode("cp1252", errors="replace")
             self.warnings.append(
                 "The group names are not in UTF-8, and were read as Windows-1252. Check their spelling."
             )
@@ -152,33 +144,38 @@ class _MshFile:
     def _read_version_2(self) -> None:
         parametric = self._section == "ParametricNodes"
         if self._binary is None:
-            if self._section == "Elements":
-                self._elements += msh2.text_elements(self._text())
+            if self._section in ("Elements", "ELM"):
+                self._elements += version2.text_elements(self._text(), self._version)
             else:
-                self._nodes.append(msh2.text_nodes(self._text(), parametric))
+                self._nodes.append(version2.text_nodes(self._text(), parametric, self._version))
             return
         count = self._line()
         if not re.fullmatch(rb"\d{1,18}", count):
             raise Damaged("it does not start with a count")
         with self._binary_numbers(*self._binary) as numbers:
             if self._section == "Elements":
-                self._elements += msh2.binary_elements(numbers, int(count))
+                self._elements += version2.binary_elements(numbers, int(count))
             else:
-                self._nodes.append(msh2.binary_nodes(numbers, int(count), parametric))
+                self._nodes.append(version2.binary_nodes(numbers, int(count), parametric))
 
     def _read_version_4(self) -> None:
         with self._numbers() as numbers:
-            if self._section == "Entities":
-                if self._elements:
-                    raise Damaged("it comes after the elements")
-                self._physical = (self._physical or {}) | msh4.entities(numbers, self._version)
+            if self._section.endswith("Entities") and self._elements:
+                raise Damaged("it comes after the elements")
+            if self._section == "PartitionedEntities":
+                pieces, self._borders = version4.partitioned_entities(numbers, self._version, self._physical or {})
+                self._physical = (self._physical or {}) | {
+                    key: own for key, own in pieces.items() if key not in self._borders
+                }
+            elif self._section == "Entities":
+                self._physical = (self._physical or {}) | version4.entities(numbers, self._version)
             elif self._section == "Nodes":
-                for entity, tags, points in msh4.nodes(numbers, self._version):
+                for entity, tags, points in version4.nodes(numbers, self._version):
                     self._nodes.append((tags, points))
                     if self._physical is not None:
                         self._physical.setdefault(entity, [])  # as in gmsh, a block of nodes can introduce an entity
             else:
-                self._elements += msh4.elements(numbers, self._version, self._physical)
+                self._elements += version4.elements(numbers, self._version, self._physical, self._borders)
 
     @contextmanager
     def _numbers(self) -> Iterator[Numbers]:
@@ -205,15 +202,19 @@ class _MshFile:
         self._position = line.end()
         return line[1].strip()
 
+    @property
+    def _closing(self) -> str:
+        return f"${'END' if self._section in ('NOD', 'ELM') else 'End'}{self._section}"
+
     def _text(self) -> bytes:
         """Everything up to the end of this section."""
-        end = self._data.find(b"$End" + self._section.encode(), self._position)
+        end = self._data.find(self._closing.encode(), self._position)
         if end < 0:
-            raise Damaged(f"$End{self._section} is missing, as if the file were cut short")
+            raise Damaged(f"{self._closing} is missing, as if the file were cut short")
         text, self._position = self._data[self._position : end], end
         self._end()
         return text
 
     def _end(self) -> None:
-        if self._line() != b"$End" + self._section.encode():
-            raise Damaged(f"$End{self._section} does not follow its data")
+        if self._line() != self._closing.encode():
+            raise Damaged(f"{self._closing} does not follow its data")

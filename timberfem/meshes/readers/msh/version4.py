@@ -1,13 +1,15 @@
 """The entities, nodes and elements of MSH 4, where physical groups hold entities and entities hold elements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import repeat
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
+from timberfem.errors import MeshError
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.gmsh_cells import ENTITY_KINDS, GMSH_TYPES, Elements, unknown_type
-from timberfem.meshes.readers.msh_numbers import Damaged, Numbers, whole_numbers
+from timberfem.meshes.readers.numbers import Damaged, Numbers
 
 Entity = tuple[int, int]  # dimension, tag
 
@@ -15,17 +17,48 @@ Entity = tuple[int, int]  # dimension, tag
 def entities(numbers: Numbers, version: float) -> dict[Entity, list[int]]:
     """The physical numbers of each entity."""
     physical = {}
-    for dimension, count in enumerate([numbers.count() for _ in ENTITY_KINDS]):
-        for _ in range(count):
-            tag = int(numbers.ints(1)[0])
-            numbers.doubles(3 if dimension == 0 and version > 4 else 6)  # its position or bounding box
-            signed = numbers.ints(numbers.count()).tolist()  # the sign is the entity's direction in the group
-            if (dimension, tag) in physical:
-                raise Damaged(f"{ENTITY_KINDS[dimension]} {tag} is defined twice")
-            physical[dimension, tag] = [abs(number) for number in signed if number]
-            if dimension:
-                numbers.ints(numbers.count())  # its boundary
+    for dimension in _dimensions(numbers):
+        tag = int(numbers.ints(1)[0])
+        if (dimension, tag) in physical:
+            raise Damaged(f"{ENTITY_KINDS[dimension]} {tag} is defined twice")
+        physical[dimension, tag] = _physical_numbers(numbers, dimension, version)
     return physical
+
+
+def partitioned_entities(
+    numbers: Numbers, version: float, parents: Mapping[Entity, list[int]]
+) -> tuple[dict[Entity, list[int]], set[Entity]]:
+    """The physical numbers of the pieces of entities, and the borders between partitions, which are not the user's."""
+    partitions, seen = numbers.count(), set()
+    numbers.ints(2 * numbers.count())  # the ghost entities
+    physical, borders = {}, set()
+    for dimension in _dimensions(numbers):
+        tag, *parent = numbers.ints(3).tolist()
+        own = numbers.ints(numbers.count()).tolist()
+        physical[dimension, tag] = parents.get((parent[0], parent[1]), _physical_numbers(numbers, dimension, version))
+        if parent[0] != dimension:
+            borders.add((dimension, tag))
+        if len(own) == 1:
+            seen.add(own[0])
+    if len(seen) == 1 and borders and partitions > 1:
+        raise MeshError(
+            f"the file holds one of {partitions} partitions. Save the mesh with Mesh.PartitionSplitMeshFiles = 0."
+        )
+    return physical, borders
+
+
+def _dimensions(numbers: Numbers) -> Iterator[int]:
+    """That of each entity in turn."""
+    for dimension, count in enumerate([numbers.count() for _ in ENTITY_KINDS]):
+        yield from repeat(dimension, count)
+
+
+def _physical_numbers(numbers: Numbers, dimension: int, version: float) -> list[int]:
+    numbers.doubles(3 if dimension == 0 and version > 4 else 6)  # its position or bounding box
+    signed = numbers.ints(numbers.count()).tolist()  # the sign is the entity's direction in the group
+    if dimension:
+        numbers.ints(numbers.count())  # its boundary
+    return [abs(number) for number in signed if number]
 
 
 def nodes(numbers: Numbers, version: float) -> list[tuple[Entity, Ints, Floats]]:
@@ -39,26 +72,29 @@ def nodes(numbers: Numbers, version: float) -> list[tuple[Entity, Ints, Floats]]
         width = 3 + parametric * entity[0]
         if version > 4:
             tags = numbers.sizes(count)
-            points = numbers.doubles(count * width).reshape(count, width)[:, :3]
+            points = numbers.doubles(count * width).reshape(count, width)
         else:
-            table = numbers.doubles(count * (1 + width)).reshape(count, 1 + width)
-            tags, points = whole_numbers(table[:, 0]), table[:, 1:4]
-        blocks.append((entity, tags, points))
+            tags, points = numbers.records(count, width)
+        blocks.append((entity, tags, points[:, :3]))
     _check_total(total, sum(len(tags) for _, tags, _ in blocks), "nodes")
     return blocks
 
 
-def elements(numbers: Numbers, version: float, physical: Mapping[Entity, Sequence[int]] | None) -> list[Elements]:
+def elements(
+    numbers: Numbers, version: float, physical: Mapping[Entity, Sequence[int]] | None, borders: Collection[Entity]
+) -> list[Elements]:
     """The elements by entity and type. `physical` is None if the file does not list its entities."""
     block_count, total = _section_header(numbers, version)
-    blocks = []
+    blocks, found = [], 0
     for _ in range(block_count):
         entity, code, count = _block_header(numbers, version)
         if code not in GMSH_TYPES:
             raise unknown_type(code, count)
         name, width, _ = GMSH_TYPES[code]
-        table = numbers.sizes(count * (1 + width)).reshape(count, 1 + width)
-        groups = {}
+        table = (numbers.sizes if version > 4 else numbers.ints)(count * (1 + width)).reshape(count, 1 + width)
+        groups, found = {}, found + count
+        if entity in borders:
+            continue
         if physical is not None and count:
             place = f"{ENTITY_KINDS[entity[0]]} {entity[1]}"
             if entity not in physical:
@@ -67,7 +103,7 @@ def elements(numbers: Numbers, version: float, physical: Mapping[Entity, Sequenc
                 raise Damaged(f"it has {name} elements on {place}")
             groups = dict.fromkeys(physical[entity], np.arange(count))
         blocks.append(Elements(code, table[:, 0], table[:, 1:], groups))
-    _check_total(total, sum(len(block.numbers) for block in blocks), "elements")
+    _check_total(total, found, "elements")
     return blocks
 
 

@@ -1,12 +1,15 @@
-"""The nodes and elements of MSH 2, whose records differ in length and carry their own physical number."""
+"""The nodes and elements of MSH 1 to 3, whose records differ in length and carry their physical number or entity."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
+from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.gmsh_cells import GMSH_TYPES, Elements, unknown_type
-from timberfem.meshes.readers.msh_numbers import (
+from timberfem.meshes.readers.collecting import by_label
+from timberfem.meshes.readers.numbers import (
     TOO_SHORT,
     BinaryNumbers,
     Damaged,
@@ -16,33 +19,67 @@ from timberfem.meshes.readers.msh_numbers import (
 )
 
 
-def text_nodes(text: bytes, parametric: bool) -> tuple[Ints, Floats]:
-    """Lines of: number, x, y, z, and if parametric the entity's dimension and tag and up to two parameters."""
+def text_nodes(text: bytes, parametric: bool, version: float) -> tuple[Ints, Floats]:
+    """Lines of: number, x, y, z, and if parametric the entity's dimension and tag and up to two parameters.
+
+    In version 3 the tag comes first, and is 0 for a node that is not parametric.
+    """
     values = TextNumbers(text, whole=False).values
     starts, lengths = _lines(text, values, "nodes")
-    wrong = (lengths < 6) | (lengths > 9) if parametric else lengths != 4
+    wrong = (lengths < 5) | (lengths > 9) if parametric or version == 3 else lengths != 4
     if wrong.any():
-        raise Damaged(f"the line of node {values[starts[wrong][0]]:.15g} has {lengths[wrong][0]} numbers")
+        raise Damaged(
+            f"the line of node {values[starts[wrong][0]]:.15g} has {lengths[wrong][0]} numbers",
+            _line(text, int(wrong.argmax())),
+        )
     return whole_numbers(values[starts]), _gather(values, starts + 1, 3)
 
 
-def text_elements(text: bytes) -> list[Elements]:
-    """Lines of: number, type, count of tags, tags, nodes."""
+def text_elements(text: bytes, version: float) -> list[Elements]:
+    """Lines of: number, type, count of tags, tags, nodes.
+
+    In version 1 the nodes follow the physical number, the entity and their own count; in version 3 the last two.
+    """
     values = TextNumbers(text, whole=True).values
     starts, lengths = _lines(text, values, "elements")
     if (lengths < 4).any():
         raise Damaged(f"the line of element {values[starts[lengths < 4][0]]} is too short")
-    codes, tags = values[starts + 1], values[starts + 2]
+    codes, tags, first_tag = values[starts + 1], values[starts + 2], starts + 3
+    if version in (1, 3):
+        tags, first_tag = np.full(len(starts), 3 if version == 1 else 2), starts + 2
     blocks = []
     for code in np.unique(codes).tolist():
         rows = np.flatnonzero(codes == code)
         if code not in GMSH_TYPES:
             raise unknown_type(code, len(rows))
-        wrong = rows[(tags[rows] < 0) | (tags[rows] != lengths[rows] - 3 - GMSH_TYPES[code].nodes)]
+        wrong = rows[(tags[rows] < 0) | (tags[rows] != (starts + lengths - first_tag)[rows] - GMSH_TYPES[code].nodes)]
         if len(wrong):
-            raise Damaged(f"element {values[starts[wrong[0]]]} has the wrong number of nodes for its type")
-        blocks.append(_block(code, values, starts[rows], starts[rows] + 3, tags[rows]))
+            fault = f"element {values[starts[wrong[0]]]} has the wrong number of nodes for its type"
+            raise Damaged(fault, _line(text, wrong[0]))
+        blocks.append(_block(code, values, starts[rows], first_tag[rows], tags[rows]))
     return blocks
+
+
+def entities(text: bytes) -> dict[tuple[int, int], list[int]]:
+    """The physical numbers by dimension and tag. Only version 3 lists them."""
+    numbers, physical = TextNumbers(text, whole=True), {}
+    for dimension, count in enumerate([numbers.count() for _ in range(4)]):
+        for _ in range(count):
+            tag = numbers.count()
+            if dimension:
+                numbers.ints(numbers.count())  # its boundary
+            physical[dimension, tag] = np.abs(numbers.ints(numbers.count())).tolist()
+    numbers.finish()
+    return physical
+
+
+def by_physical(block: Elements, physical: Mapping[tuple[int, int], Sequence[int]]) -> Elements:
+    """A block of version 3, whose first tag is the entity."""
+    kind, groups = CELL_TYPES.get(GMSH_TYPES[block.code].name), defaultdict(list)
+    for tag, rows in block.physical.items():
+        for number in physical.get((kind.dimension, tag), ()) if kind else ():
+            groups[number].append(rows)
+    return block._replace(physical={number: np.concatenate(rows) for number, rows in groups.items()})
 
 
 def binary_nodes(numbers: BinaryNumbers, count: int, parametric: bool) -> tuple[Ints, Floats]:
@@ -97,6 +134,10 @@ def _lines(text: bytes, values: np.ndarray, noun: str) -> tuple[Ints, Ints]:
     return bounds[1:-1], np.diff(bounds[1:])
 
 
+def _line(text: bytes, record: int) -> int:
+    return [index for index, line in enumerate(text.split(b"\n")) if line.strip()][record + 1]
+
+
 def _gather(values: np.ndarray, starts: Ints, width: int) -> np.ndarray:
     return values[starts[:, None] + np.arange(width)]
 
@@ -125,8 +166,6 @@ def _repeats(words: Ints, position: int, length: int, columns: Sequence[int], li
 def _block(code: int, values: Ints, starts: Ints, first_tag: Ints, tags: Ints) -> Elements:
     """The elements of one type. The first tag is the physical number; 0 means none."""
     physical = np.where(tags > 0, np.abs(values[first_tag].astype(np.int64)), 0)
-    order = np.argsort(physical, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(physical[order])) + 1)
-    members = {int(physical[rows[0]]): rows for rows in groups if len(rows) and physical[rows[0]]}
+    members = {number: rows for number, rows in by_label(physical) if number}
     nodes = _gather(values, first_tag + tags, GMSH_TYPES[code].nodes)
     return Elements(code, values[starts].astype(np.int64), nodes.astype(np.int64, copy=False), members)

@@ -1,4 +1,4 @@
-"""The numbers in a section of an MSH file, text or binary. A count is never trusted beyond the data that is there."""
+"""The numbers in a section of a mesh file, text or binary. A count is never trusted beyond the data that is there."""
 
 import re
 from abc import ABC, abstractmethod
@@ -13,7 +13,11 @@ TOO_SHORT = "it holds less data than its counts announce"
 
 
 class Damaged(Exception):
-    """A section breaks the format. The reader adds the file and the section, and raises `MeshError`."""
+    """A section breaks the format, so many lines after its start. The reader says where, and raises `MeshError`."""
+
+    def __init__(self, fault: str, line: int = 0) -> None:
+        super().__init__(fault)
+        self.line = line
 
 
 class Numbers(ABC):
@@ -28,6 +32,10 @@ class Numbers(ABC):
     @abstractmethod
     def doubles(self, count: int) -> Floats: ...
 
+    @abstractmethod
+    def records(self, count: int, width: int) -> tuple[Ints, Floats]:
+        """Records of an int and so many doubles."""
+
     def count(self) -> int:
         value = int(self.sizes(1)[0])
         if value < 0:
@@ -37,7 +45,7 @@ class Numbers(ABC):
 
 class TextNumbers(Numbers):
     def __init__(self, text: bytes, whole: bool) -> None:
-        self.values = _parse(text, whole)
+        self.values = parse_numbers(text, whole)
         self._position = 0
 
     def ints(self, count: int) -> Ints:
@@ -51,6 +59,10 @@ class TextNumbers(Numbers):
             raise Damaged(TOO_SHORT)
         self._position += count
         return self.values[self._position - count : self._position]
+
+    def records(self, count: int, width: int) -> tuple[Ints, Floats]:
+        table = self.doubles(count * (1 + width)).reshape(count, 1 + width)
+        return whole_numbers(table[:, 0]), table[:, 1:]
 
     def finish(self) -> None:
         if self._position != len(self.values):
@@ -70,6 +82,10 @@ class BinaryNumbers(Numbers):
 
     def doubles(self, count: int) -> Floats:
         return self._take(self.double, count).astype(np.float64)
+
+    def records(self, count: int, width: int) -> tuple[Ints, Floats]:
+        table = self._take(np.dtype([("number", self._int), ("values", self.double, (width,))]), count)
+        return table["number"].astype(np.int64), table["values"].astype(np.float64)
 
     def words_ahead(self) -> Ints:
         """The rest of the file as four-byte integers, without moving on."""
@@ -104,6 +120,14 @@ def line_starts(text: bytes) -> Ints:
     return before[np.concatenate([[True], before[1:] != before[:-1]])]
 
 
+def parse_numbers(text: bytes, whole: bool, count: int | None = None) -> NDArray[Any]:
+    """Numbers with blanks between them."""
+    values = _parse(text, whole)
+    if count is not None and len(values) != count:
+        raise Damaged(f"it has {len(values)} numbers where {count} belong")
+    return values
+
+
 def _parse(text: bytes, whole: bool) -> NDArray[Any]:
     # numpy before 2.3 stops at a fault with only a warning. Then the 0 that is appended here is not reached, and
     # a real number is dropped in its place, which the counts reveal.
@@ -114,5 +138,6 @@ def _parse(text: bytes, whole: bool) -> NDArray[Any]:
         pass
     number = rb"[-+]?\d+" if whole else rb"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
     fault = re.search(rb"(?<!\S)(?!" + number + rb"(?!\S))\S{1,30}", text)
+    line = text.count(b"\n", 0, fault.start()) if fault else 0
     word = ascii(fault[0].decode("latin-1")) if fault else "text"
-    raise Damaged(f"it has {word} where a {'whole ' if whole else ''}number belongs")
+    raise Damaged(f"it has {word} where a {'whole ' if whole else ''}number belongs", line)
