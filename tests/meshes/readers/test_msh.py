@@ -1,9 +1,11 @@
 import codecs
 import struct
 
+import meshio
 import numpy as np
 import pytest
 
+from tests.meshes.readers.written import saved
 from timberfem.errors import MeshError
 from timberfem.meshes.generation import gmsh_model
 from timberfem.meshes.readers import read_mesh
@@ -42,7 +44,7 @@ $Elements
 17 15 2 5 1 40
 $EndElements
 """
-FORMS = [(2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1)]
+FORMS = [(2.2, 0), (2.2, 1), (3.0, 0), (4.0, 0), (4.1, 0), (4.1, 1)]
 
 
 def read(folder, content, name="mesh.msh"):
@@ -171,13 +173,27 @@ def test_unsupported_cells_are_named_and_counted(tmp_path, version, binary, orde
         read_mesh(path)
 
 
-def test_a_partitioned_mesh_is_refused(tmp_path):
+@pytest.mark.parametrize(("version", "binary"), [form for form in FORMS if form[0] != 3])
+def test_a_partitioned_mesh_is_read_whole_and_a_single_partition_refused(tmp_path, version, binary):
     with gmsh_model() as gmsh:
         mesh_plate(gmsh)
-        gmsh.model.mesh.partition(2)
-        path = save(gmsh, tmp_path, 4.1, 0)
-    with pytest.raises(MeshError, match="partitioned"):
-        read_mesh(path)
+        gmsh.model.mesh.partition(3)
+        summary = mesh_summary(read_mesh(save(gmsh, tmp_path, version, binary)))
+        saved(gmsh, tmp_path / "part.msh", PartitionSplitMeshFiles=1)
+    assert summary["cells"] == {"vertex": 1, "line3": 4, "triangle6": 8, "quad9": 4}
+    counts = {name: group["cells"] for name, group in summary["groups"].items()}
+    assert counts == {"lower edge": 4, "bearing": 2, "7": 1, "Träger": 12, "left": 4}
+    if version >= 4:
+        with pytest.raises(MeshError, match="lacks some partitions"):
+            read_mesh(tmp_path / "part_2.msh")
+
+
+def test_binary_version_4_0_as_meshio_writes_it(tmp_path):
+    given = meshio.Mesh(
+        [(0.0, 0, 0), (3, 0, 0), (3, 2, 0), (0, 2, 0)], [("triangle", np.array([[0, 1, 2], [0, 2, 3]]))]
+    )
+    meshio.gmsh.write(tmp_path / "old.msh", given, "4.0", binary=True)
+    assert mesh_summary(read_mesh(tmp_path / "old.msh"))["area"] == pytest.approx(6)
 
 
 def test_big_endian_with_several_elements_under_one_header(tmp_path):
@@ -197,17 +213,17 @@ def test_big_endian_with_several_elements_under_one_header(tmp_path):
     [
         ("$Nodes\n6", "$Nodes\n1000000000", "announces 1000000000 nodes but holds 6"),
         ("$Elements\n7", "$Elements\n6", "announces 6 elements but holds 7"),
-        ("2 0.5 0", "2 0,5 0", "'0,5' where a number belongs"),
+        ("2 0.5 0", "2 0,5 0", "line 19: .*'0,5' where a number belongs"),
         ("60 9 9 0", "60 9 9", "node 60 has 3 numbers"),
         ("60 9 9 0", "60.5 9 9 0", "whole number"),
         ("60 9 9 0", "40 9 9 0", "node 40 is defined more than once"),
         ("40 1 1 0", "40 nan 1 0", "node 40 .* not finite"),
         ("10 20 40 50", "10 20 41 50", "cell 13 uses node 41"),
-        ("10 20 40 50", "10 20 40", "element 13 has the wrong number of nodes"),
+        ("10 20 40 50", "10 20 40", "line 27: .*element 13 has the wrong number of nodes"),
         ("10 20 40 50", "10 20 50 40", "cell 13 .* folded"),
         ("13 3 2 2", "13 3 2 -", "'-' where a whole number belongs"),
         ("13 3", "13 26", "1 cell of type line4"),
-        ("2.2 0 8", "3 0 8", "version 3.0 is not supported"),
+        ("2.2 0 8", "5 0 8", "version 5.0 is not supported"),
         (SMALL, "", "empty"),
         (SMALL, '(0 "a mesh for a flow solver")', "not a gmsh mesh"),
     ],

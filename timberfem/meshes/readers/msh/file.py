@@ -55,7 +55,7 @@ class _MshFile:
         self._physical: dict[version4.Entity, list[int]] | None = None
         self._nodes: list[tuple[Ints, Floats]] = []
         self._elements: list[Elements] = []
-        self._borders: set[version4.Entity] = set()
+        self._partitions = version4.Partitions()
         self.warnings: list[str] = []
         self.extras = Extras()
 
@@ -163,10 +163,8 @@ class _MshFile:
             if self._section.endswith("Entities") and self._elements:
                 raise Damaged("it comes after the elements")
             if self._section == "PartitionedEntities":
-                pieces, self._borders = version4.partitioned_entities(numbers, self._version, self._physical or {})
-                self._physical = (self._physical or {}) | {
-                    key: own for key, own in pieces.items() if key not in self._borders
-                }
+                self._partitions = version4.partitions(numbers, self._version, self._physical or {})
+                self._physical = {**(self._physical or {}), **self._partitions.physical}
             elif self._section == "Entities":
                 self._physical = (self._physical or {}) | version4.entities(numbers, self._version)
             elif self._section == "Nodes":
@@ -175,7 +173,7 @@ class _MshFile:
                     if self._physical is not None:
                         self._physical.setdefault(entity, [])  # as in gmsh, a block of nodes can introduce an entity
             else:
-                self._elements += version4.elements(numbers, self._version, self._physical, self._borders)
+                self._elements += version4.elements(numbers, self._version, self._physical, self._partitions)
 
     @contextmanager
     def _numbers(self) -> Iterator[Numbers]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,26 +26,36 @@ def entities(numbers: Numbers, version: float) -> dict[Entity, list[int]]:
     return physical
 
 
-def partitioned_entities(
-    numbers: Numbers, version: float, parents: Mapping[Entity, list[int]]
-) -> tuple[dict[Entity, list[int]], set[Entity]]:
-    """The physical numbers of the pieces of entities, and the borders between partitions, which are not the user's."""
-    partitions, seen = numbers.count(), set()
+class Partitions(NamedTuple):
+    """In a partitioned mesh the elements are on pieces of the entities."""
+
+    physical: Mapping[Entity, list[int]] = {}  # of each piece
+    borders: Collection[Entity] = ()  # between partitions; their elements are not the user's
+
+    def check_whole(self, filled: set[Entity]) -> None:
+        """A file of one partition lists the pieces of all. gmsh saves those in groups, and the others all or none."""
+        highest = max((dimension for dimension, _ in filled), default=0)
+        pieces = {piece: bool(numbers) for piece, numbers in self.physical.items() if piece[0] == highest}
+        saves_all = any(piece in filled and not grouped for piece, grouped in pieces.items())
+        if any(piece not in filled and (grouped or saves_all) for piece, grouped in pieces.items()):
+            raise MeshError(
+                "the file lacks some partitions of the mesh. Save it with Mesh.PartitionSplitMeshFiles = 0."
+            )
+
+
+def partitions(numbers: Numbers, version: float, parents: Mapping[Entity, list[int]]) -> Partitions:
+    numbers.count()  # of partitions
     numbers.ints(2 * numbers.count())  # the ghost entities
     physical, borders = {}, set()
     for dimension in _dimensions(numbers):
-        tag, *parent = numbers.ints(3).tolist()
-        own = numbers.ints(numbers.count()).tolist()
-        physical[dimension, tag] = parents.get((parent[0], parent[1]), _physical_numbers(numbers, dimension, version))
-        if parent[0] != dimension:
+        tag, parent_dimension, parent = numbers.ints(3).tolist()
+        numbers.ints(numbers.count())  # its partitions
+        own = _physical_numbers(numbers, dimension, version)
+        if parent_dimension == dimension:
+            physical[dimension, tag] = parents.get((dimension, parent), own)
+        else:
             borders.add((dimension, tag))
-        if len(own) == 1:
-            seen.add(own[0])
-    if len(seen) == 1 and borders and partitions > 1:
-        raise MeshError(
-            f"the file holds one of {partitions} partitions. Save the mesh with Mesh.PartitionSplitMeshFiles = 0."
-        )
-    return physical, borders
+    return Partitions(physical, borders)
 
 
 def _dimensions(numbers: Numbers) -> Iterator[int]:
@@ -81,11 +92,11 @@ def nodes(numbers: Numbers, version: float) -> list[tuple[Entity, Ints, Floats]]
 
 
 def elements(
-    numbers: Numbers, version: float, physical: Mapping[Entity, Sequence[int]] | None, borders: Collection[Entity]
+    numbers: Numbers, version: float, physical: Mapping[Entity, Sequence[int]] | None, parts: Partitions
 ) -> list[Elements]:
     """The elements by entity and type. `physical` is None if the file does not list its entities."""
     block_count, total = _section_header(numbers, version)
-    blocks, found = [], 0
+    blocks, found, filled = [], 0, set()
     for _ in range(block_count):
         entity, code, count = _block_header(numbers, version)
         if code not in GMSH_TYPES:
@@ -93,8 +104,9 @@ def elements(
         name, width, _ = GMSH_TYPES[code]
         table = (numbers.sizes if version > 4 else numbers.ints)(count * (1 + width)).reshape(count, 1 + width)
         groups, found = {}, found + count
-        if entity in borders:
+        if entity in parts.borders:
             continue
+        filled.add(entity)
         if physical is not None and count:
             place = f"{ENTITY_KINDS[entity[0]]} {entity[1]}"
             if entity not in physical:
@@ -104,6 +116,7 @@ def elements(
             groups = dict.fromkeys(physical[entity], np.arange(count))
         blocks.append(Elements(code, table[:, 0], table[:, 1:], groups))
     _check_total(total, found, "elements")
+    parts.check_whole(filled)
     return blocks
 
 
