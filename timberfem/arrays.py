@@ -14,6 +14,12 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """Of vectors [..., 3]. On a few of them, `np.cross` takes several times as long."""
+    ahead, behind = [1, 2, 0], [2, 0, 1]
+    return a.take(ahead, axis=-1) * b.take(behind, axis=-1) - a.take(behind, axis=-1) * b.take(ahead, axis=-1)
+
+
 def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """All ranges from first to stop, end to end: which range each entry belongs to, and its value."""
     counts = stop - first

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Bools, Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints, cross
 from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.entries import Entries, in_rows, joined, run_starts
@@ -123,7 +123,7 @@ def _rigid_motions(slots: Ints, arms: Floats, length: float) -> Floats:
     """[slot, 6]: how far each slot moves in each rigid motion."""
     component = slots % SLOTS
     motions = np.eye(SLOTS)[component]
-    motions[:, RX:] += np.cross(arms / length, motions[:, :RX])
+    motions[:, RX:] += cross(arms / length, motions[:, :RX])
     return motions
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints, unit
+from timberfem.arrays import Floats, Ints, cross, unit
 from timberfem.elements.block import COMPONENTS, RX, RZ, slots_of
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
@@ -83,7 +83,7 @@ def add_rigid(structure: Structure, rigid: Rigid, label: str) -> None:
         structure.equations.append(equations(label, _following_out_of_plane(structure, master, nodes, normal)))
     parts: list[Terms] = []
     pairs, signs = np.column_stack([nodes, np.full(len(nodes), master)]), np.tile([1.0, -1.0], (len(nodes), 1))
-    swings = np.cross(arms, slides[:, None]) @ turns.T @ turns
+    swings = cross(arms, slides[:, None]) @ turns.T @ turns
     for axis, lever in zip(slides, swings, strict=True):
         own = along(pairs, signs, axis, np.flatnonzero(axis).tolist())
         swing = along(pairs[:, 1:], signs[:, 1:], lever, structure.rotations)
@@ -114,7 +114,9 @@ def _following_out_of_plane(structure: Structure, master: int, nodes: Ints, norm
 def add_support(structure: Structure, support: Support, name: str, label: str) -> Restraint:
     selection = structure.selection_of(support)
     nodes = structure.held_nodes(selection, label)
-    axes = own_axes(structure, support.axes, support.across, structure.points[nodes])
+    axes: Floats = np.eye(3)[None].repeat(len(nodes), axis=0)
+    if support.axes is not None or support.across is not None:
+        axes = own_axes(structure, support.axes, support.across, structure.points[nodes])
     parts, values = [], []
     for key, value in support.held.items():
         component = COMPONENTS.index(key)

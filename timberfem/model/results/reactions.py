@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Floats, Ints, cross
 from timberfem.elements.block import RX, SLOTS
 from timberfem.model.building.connections.springs import Link
 from timberfem.model.building.problem import Problem
@@ -84,7 +84,7 @@ def equilibrium(
 def resultant(points: Floats, slots: Ints, forces: Floats, about: Floats | float = 0.0) -> Floats:
     """The sum of forces on slots, and of their moments about a point."""
     vectors = np.eye(SLOTS)[slots % SLOTS] * forces[:, None]
-    vectors[:, RX:] += np.cross(points[slots // SLOTS] - about, vectors[:, :RX])
+    vectors[:, RX:] += cross(points[slots // SLOTS] - about, vectors[:, :RX])
     return vectors.sum(axis=0)
 
 

@@ -12,6 +12,7 @@ from timberfem.elements.plane import PlaneBlock
 from timberfem.materials.rotation import plane_strain_rotation
 from timberfem.meshes.cutting import Faces
 from timberfem.meshes.geometry import Patch
+from timberfem.model.building.connections.cracks import grain_in
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
 from timberfem.post.crack_tips import Ring
@@ -57,7 +58,7 @@ def ring_round(structure: Structure, faces: Sequence[Faces], tip: int) -> tuple[
 
 def _stiffness(zone: Zone, point: Floats, axes: Floats) -> Floats:
     """In crack axes, times the thickness."""
-    to_grain = plane_strain_rotation(axes @ zone.region.grain_at(point)[:2])
+    to_grain = plane_strain_rotation(axes @ grain_in(zone, point))
     return to_grain.T @ zone.makeup.stiffness[:3, :3] @ to_grain * zone.makeup.thickness
 
 
@@ -82,7 +83,7 @@ def _blocked(structure: Structure, sides: Sequence[Patch], places: Floats, zones
         blocked[structure.equations[rod.equations].slots // SLOTS] = True
     for zone in zones:
         nodes = zone.region.nodes
-        own, there = zone.region.grain_at(structure.points[tip]), zone.region.grain_at(structure.points[nodes])
+        own, there = grain_in(zone, structure.points[tip]), grain_in(zone, structure.points[nodes])
         blocked[nodes[np.abs(own[0] * there[:, 1] - own[1] * there[:, 0]) > _STRAIGHT]] = True
     blocked[tip] = False
     return blocked[:count]
