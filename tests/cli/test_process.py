@@ -2,8 +2,12 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from importlib import metadata
+
+import pytest
 
 HEAVY = {"dask", "gmsh", "llvmlite", "matplotlib", "meshio", "numba", "pyvista", "scipy", "vtkmodules"}
 
@@ -44,3 +48,29 @@ def test_a_closed_pipe_gives_no_traceback():
     done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, env=buffered)
     os.close(writing)
     assert (done.returncode, done.stderr) == (1, b"")
+
+
+def test_the_version_is_the_installed_one(timberfem):
+    assert timberfem("--version") == (0, metadata.version("timberfem") + "\n", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("bash"), reason="needs bash")
+def test_an_installed_script_completes_commands_and_flags_in_bash(timberfem, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("XDG_DATA_HOME", raising=False)
+    assert timberfem("completion bash --install").code == 0
+    script = """
+source ~/.bashrc
+completer=$(complete -p timberfem | sed 's/.*-F \\([^ ]*\\).*/\\1/')
+offer() { COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); COMP_LINE="$*"; $completer; echo "${COMPREPLY[*]}"; }
+offer timberfem no
+offer timberfem notch --net
+offer timberfem run --js
+"""
+    done = subprocess.run(["bash", "-c", script], capture_output=True, text=True)
+    assert done.stdout.splitlines() == ["notch", "--net-depth", "--json"]
+
+
+def test_completion_names_the_shells_that_it_knows(timberfem):
+    assert "zsh" in timberfem("completion csh").refusal()
+    assert "timberfem completion" in timberfem("--install-completion").refusal()
