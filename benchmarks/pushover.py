@@ -105,7 +105,7 @@ benchmark = Benchmark(
     tolerance=0.005,
     sizes=[
         # The force is half of the 34.9 kN of the case clt-joints/S9.
-        Size(f"{size:g}mm", size, expected=17.45, repeats=9, speed_targets={"OpenSeesPy": 1})
+        Size(f"{size:g}mm", size, expected=17.45, repeats=9, speed_targets={"OpenSeesPy": 2})
         for size in (1, 0.5)
     ],
     contenders=[

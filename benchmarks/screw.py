@@ -88,7 +88,7 @@ benchmark = Benchmark(
     title="A screw between two members, to a slip of 15 mm with its rope effect",
     answer="force, N",
     tolerance=0.005,
-    sizes=[Size(f"{size:g}mm", size, expected=5606, repeats=9, speed_targets={"OpenSeesPy": 1}) for size in (1, 0.5)],
+    sizes=[Size(f"{size:g}mm", size, expected=5606, repeats=9, speed_targets={"OpenSeesPy": 2}) for size in (1, 0.5)],
     contenders=[
         Contender("timberfem", "timberfem", with_timberfem),
         Contender("OpenSeesPy", "openseespy", with_opensees),

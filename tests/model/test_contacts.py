@@ -275,6 +275,34 @@ def test_only_nodes_that_nothing_joins_are_warned_of():
     assert "2 nodes that no contact, tie or spring joins" in warning
 
 
+@pytest.mark.parametrize("drift", [4, 60])
+@pytest.mark.parametrize("on_slab", [False, True])
+def test_a_large_rotation_is_warned_of(drift, on_slab):
+    """Beyond a drift of 50 the block would tip over, but the force stays at W b / 2 h."""
+    block = mapped(rectangle("quad", 2, 4, 100, 400), lambda x, y: (x + 50, y + 50))
+    floor = {"between": None, "on": "b.bottom", "line": FLOOR | {"through": (0, 50)}}
+    results = resting(
+        joined(False, a=rectangle("quad", 4, 1, 400, 50), b=block),
+        supports=[tf.Support(name="push", at=(50, 450), ux=drift)],
+        analysis=steps(constant=["weight"]),
+        **{"friction": 0.8} | ({} if on_slab else floor),
+    ).solve()
+    assert any("turns by 0.15 rad" in warning for warning in results.warnings) == (drift > 50)
+    assert any("turns by" in warning for warning in results.warnings) == (drift > 50)
+
+
+@pytest.mark.parametrize("cells", [5, 99])
+def test_a_circle_that_passes_between_the_nodes_is_warned_of(cells):
+    dowel = tf.Contact(name="dowel", on="top", circle={"centre": (100, 108), "radius": 8}, point=(100, 108), friction=0)
+    supports = [tf.Support(on="bottom", ux=0, uy=0), tf.Support(on="dowel", ux=0, uy=-0.5, rz=0)]
+    model = plane_model(
+        rectangle("quad", cells, 2, 200, 100), SOLID, contacts=[dowel], supports=supports, analysis=steps()
+    )
+    results = model.solve()
+    assert any("sinks in" in warning for warning in results.warnings) == (cells == 5)
+    assert (only(results).contacts.dowel.normal_force > 0) == (cells == 99)
+
+
 def test_a_drawn_overlap_is_warned_of():
     (warning,) = resting(block_on_slab(gap=-0.01)).solve().warnings
     assert "overlap by 0.01 mm" in warning

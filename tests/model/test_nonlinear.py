@@ -1,7 +1,5 @@
 import csv
 import json
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +7,7 @@ import pytest
 
 import timberfem as tf
 from tests.support import TIMBER, plane_model, read_vtu, rectangle
+from timberfem.cli.main import main
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.output import progress
@@ -84,6 +83,100 @@ def test_a_controlled_node_passes_the_peak_and_a_plateau():
     assert cycled.history.work[-1] == pytest.approx(cycled.history.stored[-1] + cycled.history.dissipated[-1], rel=2e-3)
 
 
+def warned(results, words):
+    return any(words in warning for warning in results.warnings)
+
+
+def beam_to(end, count, section, **parts):
+    rows = np.arange(count)
+    points = np.linspace((0, 0), end, count + 1)
+    mesh = build_mesh(points, {"line": np.column_stack([rows, rows + 1])}, {"beam": Group({"line": rows})})
+    return tf.Model(mesh=mesh, sections=[tf.Beam(**section)], **parts)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "springs"),
+    [
+        ({}, []),
+        ({"control": "arc_length"}, []),
+        ({"control": {"at": (1000, 0), "component": "ux"}}, []),
+        ({}, [tf.Spring(at=(1000, 0), uy={"law": "compression_only", "stiffness": 10}, friction=0.3)]),
+    ],
+)
+@pytest.mark.parametrize("factor", [0.98, 1.02])
+def test_a_straight_column_is_unstable_beyond_euler_s_load(analysis, springs, factor):
+    euler = np.pi**2 * 1e8 / 1000**2
+    target = -factor * euler * 1000 / 1e7 if isinstance(analysis.get("control"), dict) else factor
+    results = beam_to(
+        (1000, 0),
+        8,
+        {"EA": 1e7, "EI": 1e8, "GA": "rigid", "large_rotations": True},
+        supports=[tf.Support(at=(0, 0), ux=0, uy=0), tf.Support(at=(1000, 0), uy=0)],
+        springs=springs,
+        loads=[tf.Load(at=(1000, 0), force=(-euler, 0))],
+        analysis={"type": "nonlinear", "history": [target], "step": abs(target) / 2, **analysis},
+    ).solve()
+    assert warned(results, "is unstable") == (factor > 1)
+
+
+@pytest.mark.parametrize(
+    "analysis", [{"step": 1.5}, {"step": 0.5}, {"history": [0.9, 1.5], "step": 0.9}, {"control": "arc_length"}]
+)
+def test_a_snap_through_is_warned_of_in_any_step_unless_it_is_followed(analysis):
+    """Half of a shallow truss, whose limit load is EA slope³ / sqrt(27)."""
+    results = beam_to(
+        (1000, 50),
+        1,
+        {"EA": 1e7, "EI": 1e12, "GA": "rigid", "large_rotations": True},
+        supports=[tf.Support(at=(0, 0), ux=0, uy=0), tf.Support(at=(1000, 50), ux=0)],
+        loads=[tf.Load(at=(1000, 50), force=(0, -1e7 * 0.05**3 / 27**0.5))],
+        analysis={"type": "nonlinear", "history": [1.5], **analysis},
+    ).solve()
+    assert warned(results, "jumps in step") == ("control" not in analysis) and not warned(results, "unstable")
+
+
+@pytest.mark.parametrize("count", [4, 160])
+def test_a_yielding_beam_says_when_its_elements_make_it_too_strong(count):
+    """Clamped, under 95 % of its collapse load 16 M / L²."""
+    moment = 300 * 20 * 40**2 / 4
+    results = beam_to(
+        (1000, 0),
+        count,
+        {"material": "steel", "width": 20, "depth": 40},
+        materials={"steel": tf.Material(E=2e5, nu=0.3, plasticity={"yield_stress": 300})},
+        supports=[tf.Support(at=(x, 0), ux=0, uy=0, rz=0) for x in (0, 1000)],
+        loads=[tf.Load(on="beam", line_load=(0, -16 * moment / 1000**2))],
+        analysis={"type": "nonlinear", "history": [0.95, 0], "step": 0.25},
+    ).solve()
+    (beam,) = results.cases.main.step(results.cases.main.history.factor.index(0.95)).members.values()
+    assert warned(results, "too strong") == (-beam.M_min > 1.05 * moment) == (count == 4)
+
+
+def test_round_off_of_a_stiff_part_hides_no_load_beyond_the_limit():
+    with pytest.raises(tf.IncompleteError) as stop:
+        chain(PLASTIC, {"sections": [tf.Bar(EA=1e14)]}, history=[0.92], step=0.5).solve()
+    assert stop.value.results.cases.main.history.factor[-1] == pytest.approx(0.9, rel=2e-3)
+
+
+def test_a_break_within_the_first_step_keeps_its_peak():
+    law = {"law": "brittle", "stiffness": 1000, "capacity": 500}
+    results = chain(law, PULLED, history=[5], step=2.5).solve()
+    assert along_x(results.cases.main.history.reactions.pull.force).max() == pytest.approx(500, rel=0.02)
+    assert warned(results, "jumps in step")
+
+
+def test_springs_of_several_laws_each_keep_their_own_state():
+    springs = [
+        tf.Spring(name="plastic", at=(0, 0), ux=PLASTIC),
+        tf.Spring(name="stop", at=(0, 0), ux={"law": "gap", "stiffness": 10, "gap": 1}),
+        tf.Spring(name="soft", between=[{"x": 0}, {"x": 1000}], ux=SOFTENING),
+    ]
+    supports = [tf.Support(on="bar", uy=0), tf.Support(at=(0, 0), ux=2), tf.Support(at=(1000, 0), ux=3.25)]
+    parts = {"springs": springs, "supports": supports, "loads": []}
+    forces = chain(1.0, parts, history=[1, 0.6], step=0.2).solve().cases.main.springs
+    assert [forces[name].force[0] for name in ("plastic", "stop", "soft")] == pytest.approx([-100, -2, 300])
+
+
 def test_a_brittle_peak_is_found_between_the_steps():
     results = chain({"law": "brittle", "stiffness": 1000, "capacity": 1030}, PULLED, history=[6], step=2).solve()
     forces = along_x(results.cases.main.history.reactions.pull.force)
@@ -135,11 +228,10 @@ def test_too_much_load_keeps_the_steps_that_converged():
     assert "INCOMPLETE" in str(results)
 
 
-def test_the_command_writes_an_incomplete_result_and_exits_with_1(tmp_path):
+def test_the_command_writes_an_incomplete_result_and_exits_with_1(tmp_path, capsys):
     chain(PLASTIC, {"probes": [tf.Probe(name="=1+1", at=(0, 0))]}, step=0.25).export(tmp_path)
-    command = [sys.executable, "-m", "timberfem", "run", tmp_path / "model.toml", "-o", tmp_path / "out"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert (done.returncode, "Traceback" in done.stderr, "stops in step" in done.stderr) == (1, False, True)
+    assert main(["run", str(tmp_path / "model.toml"), "-o", str(tmp_path / "out")]) == 1
+    assert "stops in step" in capsys.readouterr().err
     case = json.loads((tmp_path / "out/results.json").read_text())["cases"]["main"]
     rows = list(csv.DictReader((tmp_path / "out/history.csv").read_text().splitlines()))
     assert not case["complete"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS, UX, UY, Response, slots_of
-from timberfem.elements.contact_pairs import Pairing, Partner
+from timberfem.elements.contact_pairs import Pairing, Partner, translations
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.faces import Face
@@ -143,6 +143,13 @@ class ContactInterface:
         """A node that supports have driven into its partner."""
         strains = state.forces[:, 0] / (self.stiffness * self.face.sizes)
         return int(self.face.nodes[strains.argmax()]) if strains.max() > _FORCED else None
+
+    def turn(self, displacement: Floats, state: ContactState) -> float:
+        """The rotation of the side that has turned more, in the mean weighted with the pressure."""
+        places, pressing = self.face.points[self.face.nodes], np.maximum(state.forces[:, 0], 0)
+        own = self.face.turns(translations(self.face, displacement), places)
+        other = self.partner.turns(displacement, places + state.pairing.shifts)
+        return float(np.abs(np.array([own, other]) @ pressing).max() / (pressing.sum() or 1))
 
     def energies(self, displacement: Floats, state: Any) -> tuple[float, float]:
         return 0.0, state.lost

@@ -38,6 +38,14 @@ class Partner(Protocol):
 
     def pair(self, face: Face, displacement: Floats, closed: Bools) -> Pairing: ...
 
+    def turns(self, displacement: Floats, positions: Floats) -> Floats:
+        """The rotation of its outline near some positions."""
+        ...
+
+    def sunk(self, face: Face, displacement: Floats) -> float:
+        """How far it has entered a face between the nodes, as a share of its radius."""
+        ...
+
 
 class OtherFace:
     """Mortar coupling (Puso and Laursen 2004) with a pressure that is constant over each station.
@@ -50,7 +58,7 @@ class OtherFace:
 
     def pair(self, face: Face, displacement: Floats, closed: Bools) -> Pairing:
         other, points = self.face, face.points
-        motions = displacement.reshape(-1, SLOTS)[: len(points), :RX]
+        motions = translations(face, displacement)
         edge, local, _ = Curve(points + motions, [other.edges]).nearest((points + motions)[face.nodes])
         relative = motions[face.nodes] - Curve(motions, [other.edges]).positions(edge, local)
         stretches = face.stretches(motions) + face.lengths * np.abs(other.strains(motions, edge, local))
@@ -83,6 +91,12 @@ class OtherFace:
         gaps = (across * (points[nodes] - points[face.nodes, None])[..., :2]).sum(axis=(1, 2))
         return Pairing(slots_of(nodes, (UX, UY)), rows, gaps, _unit(mean @ normals), shifts, lengths, areas)
 
+    def turns(self, displacement: Floats, positions: Floats) -> Floats:
+        return self.face.turns(translations(self.face, displacement), positions)
+
+    def sunk(self, face: Face, displacement: Floats) -> float:
+        return 0.0  # the gap is met in the mean
+
 
 class Obstacle:
     """A rigid line or circle, which the nodes of a face meet one by one. It may move with a node that has a rotation.
@@ -114,10 +128,28 @@ class Obstacle:
             rows = np.concatenate([rows, -rows, -levers], axis=2)
         return Pairing(slots, rows, gaps, normals, shifts, face.lengths, face.areas)
 
+    def turns(self, displacement: Floats, positions: Floats) -> Floats:
+        return np.full(
+            len(positions), displacement[self.slots[2]] if len(self.slots) and self.normal is not None else 0
+        )
+
+    def sunk(self, face: Face, displacement: Floats) -> float:
+        if self.radius <= 0:  # a line or a hole meets the nodes first
+            return 0.0
+        ux, uy, turn = displacement[self.slots] if len(self.slots) else np.zeros(3)
+        centre = self.origin + np.array([ux, uy, 0]) - turn * right_of(self.origin - self._pivot)
+        moved, edges = Curve(face.points + translations(face, displacement), [face.edges]), np.arange(len(face.edges))
+        return float(1 - moved.nearest_on(edges, np.zeros(len(edges)), centre)[1].min() / self.radius)
+
     def _normals(self, points: Floats) -> Floats:
         if self.normal is not None:
             return np.tile(self.normal, (len(points), 1))
         return np.sign(self.radius) * _unit(points - self.origin)
+
+
+def translations(face: Face, displacement: Floats) -> Floats:
+    """Those of all of the mesh's nodes."""
+    return displacement.reshape(-1, SLOTS)[: len(face.points), :RX]
 
 
 def _shifts(face: Face, relative: Floats, normals: Floats, stretch: float) -> Floats:

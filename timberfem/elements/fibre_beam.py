@@ -78,6 +78,15 @@ class FibreBeamBlock(BeamBlock):
         hats = np.array([np.interp(places, _PLACES, row) for row in np.eye(len(_PLACES))])
         return {name: at_sections @ hats for name, at_sections in values.items()}
 
+    def excess(self, trial: Trial, loads: Floats | None) -> float:
+        """The share by which the largest moment from equilibrium passes that of the sections, once any has yielded."""
+        sections = self.law.respond(self._deform(trial)[1], trial.state)
+        assert sections.state is not None
+        moments = np.abs(sections.stress[..., 1]).max()
+        if not self.law.plastic_strains(sections.state).any() or moments < self.law.elastic_moment / 2:
+            return 0.0
+        return float(np.abs(self.sections(trial, loads, _PLACES)[0][..., DEPTH + 1]).max() / moments - 1)
+
     def sections(self, trial: Trial, loads: Floats | None, places: Floats) -> tuple[Floats, Floats, Floats]:
         """From the equilibrium of each element. With large rotations, N and V lie along and across its chord."""
         rows, frames = trial.rows, self._deform(trial)[0]

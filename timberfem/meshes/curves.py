@@ -6,10 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
-from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.quadrature import gauss_rule
 
-_LINE3 = CELL_TYPES["line3"]
+_POWERS = np.array([[0, 0, 1], [-0.5, 0.5, 0], [0.5, 0.5, -1]])  # the coefficients of 1, t, t² in the shape functions
 _STRAIGHT = np.array([[1, 0, 0], [0, 1, 0], [0.5, 0.5, 0]])  # a straight edge's middle, from its ends
 
 
@@ -19,19 +18,19 @@ class Curve:
     def __init__(self, points: Floats, blocks: Sequence[Ints]) -> None:
         self.nodes = np.concatenate([lines[:, np.arange(3) % lines.shape[1]] for lines in blocks])
         self.straight = self.nodes[:, 2] == self.nodes[:, 0]
-        self._mixing = np.where(self.straight[:, None, None], _STRAIGHT, np.eye(3))
-        self._corners = self._mixing @ points[self.nodes]
-        self.lengths = np.linalg.norm(self._corners[:, 1] - self._corners[:, 0], axis=1)
+        self._functions = np.where(self.straight[:, None, None], _POWERS @ _STRAIGHT, _POWERS).swapaxes(0, 1)
+        self._positions = (self._functions.swapaxes(0, 1) @ points[self.nodes]).swapaxes(0, 1)  # [power, edge, axis]
+        self.lengths = np.linalg.norm(points[self.nodes[:, 1]] - points[self.nodes[:, 0]], axis=1)
 
     def functions(self, edge: Ints, local: Floats) -> Floats:
-        return (_LINE3.functions(local[:, None])[:, None] @ self._mixing[edge])[:, 0]
+        return _parabola(self._functions[:, edge], local)
 
     def positions(self, edge: Ints, local: Floats) -> Floats:
-        return (_LINE3.functions(local[:, None])[:, None] @ self._corners[edge])[:, 0]
+        return _parabola(self._positions[:, edge], local)
 
     def tangents(self, edge: Ints, local: Floats) -> Floats:
         """The derivatives of the positions by the local coordinate."""
-        return (_LINE3.derivatives(local[:, None]) @ self._corners[edge])[:, 0]
+        return self._positions[1, edge] + 2 * local[:, None] * self._positions[2, edge]
 
     def nearest(self, positions: Floats) -> tuple[Ints, Floats, Floats]:
         """The edge, the local coordinate and the distance of the point that is nearest to each position."""
@@ -47,11 +46,18 @@ class Curve:
 
     def nearest_on(self, edge: Ints, local: Floats, positions: Floats) -> tuple[Floats, Floats]:
         """The local coordinate and the distance of the nearest point on given edges, starting from a guess."""
+        own = self._positions[:, edge]
         for _ in range(8):
-            tangents = self.tangents(edge, local)
-            step = ((positions - self.positions(edge, local)) * tangents).sum(axis=1) / (tangents**2).sum(axis=1)
-            local = np.clip(local + step, -1, 1)
-        return local, np.linalg.norm(positions - self.positions(edge, local), axis=1)
+            tangents, apart = own[1] + 2 * local[:, None] * own[2], positions - _parabola(own, local)
+            step = np.einsum("pi,pi->p", apart, tangents) / np.einsum("pi,pi->p", tangents, tangents)
+            before, local = local, np.clip(local + step, -1, 1)
+            if np.abs(local - before).max(initial=0) < 1e-13:
+                break
+        return local, np.linalg.norm(positions - _parabola(own, local), axis=1)
+
+
+def _parabola(coefficients: Floats, local: Floats) -> Floats:
+    return coefficients[0] + local[:, None] * (coefficients[1] + local[:, None] * coefficients[2])
 
 
 def mortar_weights(points: Floats, follower: Curve, leader: Curve) -> sparse.csr_array | None:

@@ -56,6 +56,12 @@ class Face:
         tangents = self.curve.tangents(edge, local)
         return (Curve(motions, [self.edges]).tangents(edge, local) * tangents).sum(axis=1) / (tangents**2).sum(axis=1)
 
+    def turns(self, motions: Floats, positions: Floats) -> Floats:
+        """The small rotation of the points that are nearest to some positions."""
+        edge, local, _ = self.curve.nearest(positions)
+        tangents, moved = self.curve.tangents(edge, local), Curve(motions, [self.edges]).tangents(edge, local)
+        return np.cross(tangents, moved)[:, 2] / (tangents**2).sum(axis=1)
+
     def stretches(self, motions: Floats) -> Floats:
         """By how much the stretch of each station has grown or shrunk."""
         return self._summed(np.abs(self.strains(motions, *self._samples)))

@@ -26,6 +26,7 @@ _DRIFT = 0.005  # of an edge: how far a contact's pairing may lag behind
 _ALIKE = 0.01  # how far the solutions for two pairings that take turns may differ
 _SLOPE = 0.6  # a line search ends when the potential's slope has fallen to this share
 _NOISE = 100  # times the round-off: forces this small say nothing about peaks or stability
+_HIDDEN = 3e-4  # of the loads: the most that may pass for round-off. More could be a load beyond the limit
 _RUNAWAY = 100  # times the model's size: a displacement that no solution has
 
 
@@ -115,6 +116,12 @@ class Newton:
         at = self._iterate(start, start.factors, start.displacement).at
         return self._rate(at, self._factorise(at), direction)
 
+    def stiffness(self, start: Point, motion: Floats) -> float:
+        """Twice the work that the tangent at a point takes for a motion; 0 if that is round-off."""
+        at = self._iterate(start, start.factors, start.displacement).at
+        work = float((motion * self.system.times(at, motion)).sum())
+        return work if work > 1e-12 * (self.system.diagonal * motion**2).sum() else 0.0
+
     def solve(self, start: Point, factors: Floats, displacement: Floats, steering: Steering | None = None) -> Point:
         """From a guess that meets the constraints. States are taken from `start` throughout: a failure leaves none."""
         point = self._converge(start, factors, displacement, steering)
@@ -158,11 +165,13 @@ class Newton:
         loose = [own for own in self._contacts if own.pressing(start.states.get(own)) <= self._tolerance * start.scale]
         for iteration in range(_ITERATIONS):
             scale, noise = self._scale(start, now), _NOISE * now.round_off
-            if steered and now.size <= self._tolerance * scale + now.round_off:
-                stable, states = definite or (None if now.inner <= noise else definite), self.system.committed(now.at)
-                return Point(
-                    now.factors, now.displacement, states, now.lacking, scale, iteration, stable, scale <= noise
-                )
+            excused = min(now.round_off, _HIDDEN * scale) if now.outer > self._tolerance * scale else now.round_off
+            if steered and now.size <= self._tolerance * scale + excused:
+                if not iteration and self.system.may_buckle:  # a straight column is predicted exactly at any load
+                    definite = self._factorise(now.at).definite
+                stable = definite or (None if now.inner <= noise else definite)
+                states, idle = self.system.committed(now.at), scale <= noise and not now.outer
+                return Point(now.factors, now.displacement, states, now.lacking, scale, iteration, stable, idle)
             if not (now.farthest < _RUNAWAY * self.length and now.size < math.inf):
                 raise Diverged("the displacement grows without bound", self._worst(now.displacement * self.moving))
             factorised = self._factorise(now.at)

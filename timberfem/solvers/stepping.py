@@ -36,7 +36,9 @@ class Path:
         rate = self.newton.rate(self.point, change)
         if self._is_slack(rate):  # the line search finds where the gap closes
             rate = imposed
-        return self._march(steps, (change, rate), step, lambda point: float(point.lacking @ imposed))
+        driven = self.newton.system.may_snap and imposed.any() and not (change @ self.newton.loads).any()
+        gain = self.newton.stiffness(self.point, rate) if driven else 0.0
+        return self._march(steps, (change, rate), step, lambda point: float(point.lacking @ imposed), gain)
 
     def by_displacement(self, direction: Floats, slot: int, target: float, steps: int) -> Iterator[Point]:
         """Until one slot has a given value, with the factors changing along a direction as they must."""
@@ -53,9 +55,8 @@ class Path:
             return self.newton.solve(self.point, *guess, Steering(direction, rule))
 
         share = change / rate[slot]
-        return self._march(
-            steps, (share * direction, share * rate), step, lambda point: point.factors @ direction * np.sign(share)
-        )
+        sense, first = direction * np.sign(share), (share * direction, share * rate)
+        return self._march(steps, first, step, lambda point: point.factors @ sense, first[0] @ sense)
 
     def by_arc_length(
         self, direction: Floats, measure: Callable[[Floats], Floats], target: float, step: float
@@ -116,12 +117,16 @@ class Path:
         rate: tuple[Floats, Floats],
         step: Callable[[float, float, tuple[Floats, Floats]], Point],
         force: Callable[[Point], float],
+        first_gain: float,
     ) -> Iterator[Point]:
         """Steps are halved where they fail or pass a peak, and grow again. Every whole step is landed on.
 
-        `rate` is the change of factors and displacement per whole step, from which each step is predicted.
+        `rate` is the change of factors and displacement per whole step, from which each step is predicted, and
+        `first_gain` that of the force. At first both come from the tangent, and matter only if the model may snap.
         """
         place, size, rising, moving = 0.0, 1.0, True, self.newton.moving
+        may_snap = self.newton.system.may_snap
+        leap: tuple[Point, float] | None = None  # the last point and its speed, if that came as a surprise
         while place < steps:
             last = self.point
             try:
@@ -134,12 +139,18 @@ class Path:
             gain = 0.0 if point.idle else force(point) - before
             expected = 0.0 if last.idle else np.abs(rate[1][moving]).max(initial=0)
             self._largest = max(self._largest, abs(before))
-            surprise = np.abs(moved[moving]).max(initial=0) / expected if place and expected else 0.0
-            if size > _FINE and ((rising and gain < -_DROP * self._largest) or surprise > _SURPRISE * size):
+            speed = np.abs(moved[moving]).max(initial=0) / size
+            surprise = speed / expected if (place or may_snap) and expected else 0.0
+            peaks = rising and gain < -_DROP * self._largest
+            peaks |= may_snap and not place and first_gain > 0 and gain < first_gain * size / _SURPRISE
+            if size > _FINE and (peaks or surprise > _SURPRISE):
                 size /= 2
                 continue
             place, self.point, rising = place + size, point, gain > 0
-            if size <= _FINE and (surprise > 2 or gain < -10 * _DROP * self._largest):
+            if leap and speed < leap[1] / _SURPRISE**2:  # after a mere kink it would have kept its speed
+                self.jumps.append(leap[0])
+            leap = (point, speed) if may_snap and surprise > _SURPRISE else None
+            if size <= _FINE and (surprise * size > 2 or gain < -10 * _DROP * self._largest):
                 self.jumps.append(point)
             else:
                 rate = (point.factors - last.factors) / size, moved / size

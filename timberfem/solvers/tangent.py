@@ -22,6 +22,7 @@ from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, ass
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
 from timberfem.fem.sparsity import lower_pattern, node_graph
+from timberfem.meshes.topology import components
 from timberfem.solvers.banded import Band
 from timberfem.solvers.cholesky import NotPositiveDefinite, analyse, factorise
 
@@ -54,6 +55,8 @@ class TangentSystem:
         self.constraints, self.interfaces = constraints, interfaces
         self.linear_blocks = [block for block in blocks if is_linear(block)]
         self.blocks = [block for block in blocks if not is_linear(block)]
+        self.may_buckle = any(getattr(block, "large_rotations", False) for block in self.blocks)
+        self.may_snap = self.may_buckle or any(getattr(block.law, "softens", False) for block in self.blocks)  # type: ignore[attr-defined]
         touching = [interface.respond(np.zeros(len(constraints.free)), None)[0] // SLOTS for interface in interfaces]
         coupled: list[Any] = [*blocks, *(SimpleNamespace(nodes=nodes) for nodes in touching)]
         graph, nodes = node_graph(points, coupled, constraints)
@@ -136,7 +139,9 @@ class TangentSystem:
         except RuntimeError:
             raise Singular from None
         back = np.argsort(order)
-        return Factorised(lambda forces: factor.solve(forces[order])[back], None if others else False)
+        # Without symmetry, only a negative determinant is sure to mean instability. Multipliers hide even that.
+        known = not others or (self.may_buckle and not self.interfaces and _is_negative(factor))
+        return Factorised(lambda forces: factor.solve(forces[order])[back], False if known else None)
 
     def _order(self, matrix: sparse.csr_array) -> Ints:
         """That of the nested dissection, with each multiplier after all that it holds, so that its pivot is not 0."""
@@ -154,6 +159,13 @@ class TangentSystem:
     def _assemble(self, parts: Sequence[tuple[Ints, Response]]) -> None:
         matrices = [Matrices(slots, partial(_rows, response.tangent)) for slots, response in parts]
         assemble_matrix(matrices, self.numbering, self._lower)
+
+
+def _is_negative(factor: Any) -> bool:
+    """Whether SuperLU's determinant is: by the signs of its pivots, and the cycles of its two permutations."""
+    size = factor.shape[0]
+    cycles = components(size, factor.perm_r.astype(np.int64), factor.perm_c.astype(np.int64))
+    return bool((np.count_nonzero(factor.U.diagonal() < 0) + size - len(np.unique(cycles))) % 2)
 
 
 def _rows(tangents: Any, rows: Any) -> Floats:

@@ -21,6 +21,7 @@ class Cohesion:
     tensile_strength: float
     shear_strength: float
     fracture_energy: float
+    softens = True
 
     @property
     def stiffness(self) -> float:

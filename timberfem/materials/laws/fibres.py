@@ -83,6 +83,12 @@ class FibreSection:
         """The largest size [element, point] that the plastic strain has had on either face."""
         return state[..., _PEAK]
 
+    @property
+    def elastic_moment(self) -> float:
+        """That at which a face first yields."""
+        _, curve, (_, _, EI), _ = self._tables
+        return float(EI * curve[2, 0] / self.fibres.heights[-1])
+
     @cached_property
     def _overlaid(self) -> bool:
         """Without hardening the two rules are the same, and the overlay is the quicker."""

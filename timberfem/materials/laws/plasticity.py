@@ -7,6 +7,7 @@ compression along the grain which does the same work.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,9 +32,12 @@ class Hardening:
     def at(self, strain: Floats) -> tuple[Floats, Floats, Floats]:
         """The stress, its slope, and the area beneath it."""
         piece = np.searchsorted(self.strains, strain, side="right") - 1
-        areas = np.append(0, np.cumsum(np.diff(self.strains) * (self.stresses[1:] + self.stresses[:-1]) / 2))
         run, start, slope = strain - self.strains[piece], self.stresses[piece], self.slopes[piece]
-        return start + slope * run, slope, areas[piece] + run * (start + slope * run / 2)
+        return start + slope * run, slope, self._areas[piece] + run * (start + slope * run / 2)
+
+    @cached_property
+    def _areas(self) -> Floats:
+        return np.append(0, np.cumsum(np.diff(self.strains) * (self.stresses[1:] + self.stresses[:-1]) / 2))
 
 
 class Plastic(ABC):

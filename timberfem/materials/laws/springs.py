@@ -51,6 +51,10 @@ class BackboneLaw:
         slopes = np.diff(self.forces, prepend=0) / np.diff(self.stretches, prepend=0)
         return max(float(slopes.max()), self.final_slope)
 
+    @property
+    def softens(self) -> bool:
+        return bool((self._curve[2] < 0).any())
+
     def respond(self, strain: Floats, state: Floats | None) -> LawResponse:
         return self._alone.respond(strain, state)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from timberfem.arrays import Floats
+from timberfem.compiled import kernel
 from timberfem.errors import InputError
 from timberfem.materials.constants import Constants
 
@@ -68,16 +69,7 @@ class Projection:
     def __call__(self, trial: Floats, size: Floats) -> Floats:
         """For trial stresses [point, component] and sizes [point]. Those within the surface stay as they are."""
         to_own, from_own, a, q = self._own_axes
-        start, y, gamma = trial @ to_own, size[:, None], np.zeros((len(trial), 1))
-        for _ in range(100):
-            scale = 1 + 2 * gamma * a
-            s = (start - gamma * y * q) / scale
-            excess = (s * (a * s + y * q)).sum(axis=1, keepdims=True) - y**2
-            step = np.maximum(excess, 0) / (((2 * a * s + y * q) ** 2 / scale).sum(axis=1, keepdims=True) + 1e-300)
-            if not (step > 1e-14 * gamma).any():
-                break
-            gamma = gamma + step
-        return s @ from_own
+        return _closest(trial @ to_own, size, a, q) @ from_own
 
     def linearised(self, stress: Floats, size: Floats, flow: Floats) -> tuple[Floats, Floats, Floats]:
         """At a projected stress, with the plastic strain `flow` times the normal n of the size: n, and the moduli
@@ -96,3 +88,22 @@ class Projection:
         a, vectors = np.linalg.eigh(root.T @ self.surface.A @ root)
         basis = root @ vectors
         return np.linalg.inv(basis).T, basis.T, np.where(a > 1e-13 * a[-1], a, 0), self.surface.q @ basis
+
+
+@kernel
+def _closest(trial: Floats, sizes: Floats, a: Floats, q: Floats) -> Floats:
+    """Newton's method for the multiplier gamma, in the axes in which A is diag(a)."""
+    stress = np.empty_like(trial)
+    for point in range(len(trial)):
+        y, gamma = sizes[point], 0.0
+        for _ in range(100):
+            excess, slope = -y * y, 1e-300
+            for i in range(len(a)):
+                scale = 1 + 2 * gamma * a[i]
+                stress[point, i] = s = (trial[point, i] - gamma * y * q[i]) / scale
+                excess += s * (a[i] * s + y * q[i])
+                slope += (2 * a[i] * s + y * q[i]) ** 2 / scale
+            if not excess / slope > 1e-14 * gamma:
+                break
+            gamma += excess / slope
+    return stress

@@ -8,13 +8,14 @@ import numpy as np
 
 from timberfem import limits
 from timberfem.arrays import Floats
-from timberfem.elements.block import COMPONENTS, RZ, SLOTS
+from timberfem.elements.block import COMPONENTS, SLOTS
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.errors import IncompleteError, InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.notes import Notes
+from timberfem.model.analyses.nonlinear_warnings import warn_of_path
 from timberfem.model.building.problem import Problem, build_problem
-from timberfem.model.building.structure import Structure, blame
+from timberfem.model.building.structure import blame
 from timberfem.model.parts.nonlinear import Control, NonlinearAnalysis
 from timberfem.model.results.cases import Requests
 from timberfem.model.results.histories import Followed, history_files, history_text
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 _STEPS = 20  # to the largest value of a history
 _CONSTANT_STEPS = 2
 _ARC_STEPS = 1000
-_SMALL_TURN = 0.01  # rad
 _STAGED = "history"
 
 
@@ -195,31 +195,9 @@ def _follow(name: str, plan: _Plan, problem: Problem, newton: Newton, requests: 
             stop = f"the case {name!r} stops in step {followed.steps + 1}, after {followed.where()}"
             followed.reason = f"{stop}: {failure}{where}{advice}"
             structure.notes.warn(f"incomplete: {followed.reason}")
-    _warn(structure, followed, path, plan.analysis.control == "load")
+    warn_of_path(structure, followed, path, plan.analysis.control == "load")
     return followed
 
 
 _LOAD_ADVICE = ". If the load is more than the model carries, impose a displacement or use control = 'arc_length'"
 _ARC_ADVICE = " without reaching the history's factor. To end on a falling branch, give `until`"
-
-
-def _warn(structure: Structure, followed: Followed, path: Path, by_load: bool) -> None:
-    if path.jumps:
-        step = followed.points.index(path.jumps[0])
-        structure.notes.warn(
-            f"the case {followed.name!r} jumps in step {step}, at {followed.where(step)}: something breaks, "
-            "snaps through or slips freely. The motion in between, and its inertia, are not followed"
-        )
-    if by_load and (unstable := [step for step, point in enumerate(followed.points) if point.stable is False]):
-        structure.notes.warn(
-            f"the case {followed.name!r} is unstable from step {unstable[0]}, at {followed.where(unstable[0])}: "
-            "the model would buckle, or soften in one place only. Give it an imperfection"
-        )
-    for body in structure.rigid_bodies if structure.large_rotations else ():
-        tied = np.unique(structure.equations[body.equations].slots // SLOTS)
-        turn = max(abs(point.displacement[SLOTS * body.master + RZ]) for point in followed.points)
-        if turn > _SMALL_TURN and np.ptp(structure.points[tied], axis=0).any():
-            structure.notes.warn(
-                f"the rigid body of {structure.node_text(body.master)} turns by {turn:.2g} rad in the case "
-                f"{followed.name!r}, but only beams have large rotations. Use a stiff beam in its place"
-            )

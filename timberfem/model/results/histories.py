@@ -29,7 +29,8 @@ from timberfem.output.text import figure, section, table
 from timberfem.output.vtu import Piece
 from timberfem.solvers.newton import Newton, Point
 
-_FRAMES = 200  # of a series for ParaView, at most, besides the turning points
+_FRAMES = 50, 200  # of a series for ParaView, besides the turning points: for a large model, and for a small one
+_FRAME_NODES = 200_000  # in between, frames times nodes
 _KEEP_EVERY = 16  # steps
 _UNITS = {
     "force": "N",
@@ -259,7 +260,8 @@ def history_files(cases: Mapping[str, Followed]) -> dict[str, Content]:
         files["history.csv" if len(cases) == 1 else f"history-{number}.csv"] = csv_text(_columns(followed))
     longest = max(followed.steps for followed in cases.values())
     turns = [step for followed in cases.values() for step in np.flatnonzero(np.diff(followed.legs)).tolist()]
-    frames = sorted({*range(0, longest, -(-longest // _FRAMES) or 1), *turns, longest})
+    most = int(np.clip(_FRAME_NODES // len(followed.problem.structure.points), *_FRAMES))
+    frames = sorted({*range(0, longest, -(-longest // most) or 1), *turns, longest})
     return files | series_files(frames, partial(_pieces, cases, frames))
 
 
