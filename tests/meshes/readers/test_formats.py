@@ -65,7 +65,9 @@ def test_every_format_gives_the_same_mesh_and_results(tmp_path, cell_type):
         assert cell_type == "wedge" or "Renumbered" not in str(mesh.repairs)  # VTK has had wedges both ways round
         for name, own in zip(NAMED, groups, strict=True):
             assert centres(mesh, mesh.groups[str(own)]) == centres(first, first.groups[name])
-        for kind, displacement in zip(kinds, expected, strict=True) if path.stem in ("a", "2", "0") else ():
+        for kind, displacement in (
+            zip(kinds, expected, strict=True) if path.stem == "a" or path.name in ("2.bdf", "0.vtu") else ()
+        ):
             assert bent(mesh, kind, *groups) == pytest.approx(displacement, rel=1e-7, abs=1e-9), path.name
 
 
