@@ -1,6 +1,7 @@
 """The threads that kernels run on."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -29,8 +30,46 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def parallel_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Apply a function that releases the GIL to every item. The function must not call `parallel_map` itself."""
-    threads = thread_count()
-    if threads == 1 or len(items) < 2:
+    """Apply a function that releases the GIL to every item. Of several errors, that of the first item is raised.
+
+    The items are begun in order, by the caller and by whichever threads are idle, so calls may be nested.
+    """
+    threads = thread_count() if len(items) > 1 else 1
+    if threads == 1:
         return [function(item) for item in items]
-    return list(_pool(threads, os.getpid()).map(function, items))
+    waiting = iter(range(len(items)))
+    results: dict[int, Result] = {}
+    errors: dict[int, BaseException] = {}
+
+    def work() -> None:
+        while not errors and (index := next(waiting, None)) is not None:
+            try:
+                results[index] = function(items[index])
+            except BaseException as error:
+                errors[index] = error
+
+    helpers = [_pool(threads - 1, os.getpid()).submit(work) for _ in range(min(threads, len(items)) - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    if errors:
+        raise errors[min(errors)]
+    return [results.pop(index) for index in range(len(items))]
+
+
+def collect_in_order(compute: Callable[[Item], Result], collect: Callable[[Result], None], items: Sequence[Item]) -> None:
+    """Compute side by side, and collect each result as soon as those of all earlier items have been collected."""
+    ready: dict[int, Result] = {}
+    lock, turn = threading.Lock(), 0
+
+    def work(index: int) -> None:
+        nonlocal turn
+        result = compute(items[index])
+        with lock:
+            ready[index] = result
+            while turn in ready:
+                collect(ready.pop(turn))
+                turn += 1
+
+    parallel_map(work, range(len(items)))

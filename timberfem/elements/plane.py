@@ -1,6 +1,7 @@
 """Plane stress and plane strain on triangles and quadrilaterals."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from timberfem.elements.block import UX, UY, Rows, Trial, slots_of
 from timberfem.elements.continuum import ContinuumBlock, transformed
 from timberfem.elements.grain import Grain, StraightGrain
 from timberfem.elements.inner_modes import with_modes
+from timberfem.lanes import WIDTH
 from timberfem.materials.laws.interface import Law
 from timberfem.materials.rotation import plane_strain_rotation
 from timberfem.meshes.cell_types import CellType
@@ -25,9 +27,14 @@ def cell_gradients(points: Floats, cells: Ints, cell_type: CellType, rule: Rule)
     """Gradients of the shape functions [cell, point, axis, node], and the area [cell, point] of each point."""
     gradients = np.empty((len(cells), len(rule.weights), 2, cells.shape[1]))
     areas = np.empty(gradients.shape[:2])
-    derivatives = cell_type.derivatives(rule.points)
+    derivatives = _derivatives(cell_type, rule)
     kernels.shape_gradients(points, np.ascontiguousarray(cells), derivatives, rule.weights, gradients, areas)
     return gradients, areas
+
+
+@cache
+def _derivatives(cell_type: CellType, rule: Rule) -> Floats:
+    return cell_type.derivatives(rule.points)
 
 
 class PlaneBlock(ContinuumBlock["_Cells"]):
@@ -77,10 +84,9 @@ class PlaneBlock(ContinuumBlock["_Cells"]):
         gradients, areas = cell_gradients(self.points, self.nodes[trial.rows], self.cell_type, self.rule)
         directions = self._directions if isinstance(self.grain, StraightGrain) else self._directions[trial.rows]
         to_grain = plane_strain_rotation(directions)
-        # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
-        displacement = trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1])
         cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
-        strain = cells.strains(displacement)
+        # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
+        strain = cells.strains(trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1]))
         if self.cell_type.name != "quad":
             return cells, strain
         modes = replace(cells, gradients=self._mode_gradients(gradients, areas))
@@ -103,19 +109,23 @@ class _Cells:
     components: int
 
     def strains(self, displacement: Floats) -> Floats:
+        if not displacement.any():
+            return np.zeros((*self.volumes.shape, self.components))
         strains: Floats = np.empty((*self.volumes.shape, 3))
         kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), strains)
         strains = transformed(strains, self.to_grain.swapaxes(2, 3))
         return strains if self.components == 3 else np.pad(strains, ((0, 0), (0, 0), (0, 1)))
 
     def forces(self, stresses: Floats) -> Floats:
-        forces = np.empty((len(self.volumes), 2 * self.gradients.shape[3]))
-        kernels.internal_forces(self.gradients, self.volumes, transformed(stresses[..., :3], self.to_grain), forces)
+        forces = np.zeros((len(self.volumes), 2 * self.gradients.shape[3]))
+        if stresses.any():
+            kernels.internal_forces(self.gradients, self.volumes, transformed(stresses[..., :3], self.to_grain), forces)
         return forces
 
     def stiffness(self, tangent: Floats) -> Floats:
         moduli = np.ascontiguousarray(self.to_grain.swapaxes(2, 3) @ tangent[..., :3, :3] @ self.to_grain)
         size = 2 * self.gradients.shape[3]
-        matrices = np.empty((len(self.volumes), size, size))
-        kernels.stiffness_matrices(self.gradients, self.volumes, moduli, np.empty((self.volumes.shape[1], 6)), matrices)
-        return matrices
+        matrices = np.empty((len(self.volumes) + 1, size, size))
+        room = np.zeros((self.volumes.shape[1], 3, size + -size % WIDTH))
+        kernels.stiffness_matrices(self.gradients, self.volumes, moduli, room, matrices)
+        return matrices[:-1]

@@ -7,6 +7,7 @@ by node. `gradients` [cell, point, axis, node] are those of the shape functions,
 
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
+from timberfem.lanes import WIDTH, at, filled, load, store
 
 
 @kernel
@@ -63,31 +64,32 @@ def internal_forces(gradients: Floats, volumes: Floats, stresses: Floats, forces
 
 
 @kernel
-def stiffness_matrices(gradients: Floats, volumes: Floats, moduli: Floats, stressed: Floats, matrices: Floats) -> None:
-    """K = sum of B' D B dV, for symmetric moduli D [cell or 1, point or 1, 3, 3].
+def stiffness_matrices(gradients: Floats, volumes: Floats, moduli: Floats, DB: Floats, matrices: Floats) -> None:
+    """K = sum of B' D B dV, for moduli D [cell or 1, point or 1, 3, 3].
 
-    `stressed` [point, 6] is room for D B dV of one node: the stresses from its unit ux, then from its unit uy.
+    `DB` [point, 3, slot] is room for D B dV. Rows are summed in `Lanes`, and what spills over the end of one is
+    overwritten by the next. So `DB` needs whole lanes, and `matrices` one cell to spare.
     """
     point_count, node_count = gradients.shape[1], gradients.shape[3]
+    size, width = 2 * node_count, DB.shape[2]
     for cell in range(gradients.shape[0]):
         c = min(cell, moduli.shape[0] - 1)
-        for b in range(node_count):
-            for point in range(point_count):
-                p = min(point, moduli.shape[1] - 1)
-                d_x = gradients[cell, point, 0, b] * volumes[cell, point]
-                d_y = gradients[cell, point, 1, b] * volumes[cell, point]
-                for i in range(3):
-                    stressed[point, i] = moduli[c, p, i, 0] * d_x + moduli[c, p, i, 2] * d_y
-                    stressed[point, 3 + i] = moduli[c, p, i, 1] * d_y + moduli[c, p, i, 2] * d_x
-            for a in range(b + 1):
-                xx = xy = yx = yy = 0.0
+        for point in range(point_count):
+            p, dV = min(point, moduli.shape[1] - 1), volumes[cell, point]
+            for i in range(3):
+                xx, yy, xy = moduli[c, p, i, 0] * dV, moduli[c, p, i, 1] * dV, moduli[c, p, i, 2] * dV
+                g, into = at(gradients, (cell * point_count + point) * size), at(DB, (3 * point + i) * width)
+                for b in range(node_count):
+                    d_x, d_y = g[b], g[node_count + b]
+                    into[2 * b], into[2 * b + 1] = xx * d_x + xy * d_y, yy * d_y + xy * d_x
+        for a in range(node_count):
+            rows = at(matrices, (cell * size + 2 * a) * size)
+            for slot in range(width - WIDTH, -1, -WIDTH):
+                x_normal = x_shear = y_normal = y_shear = filled(0.0)
                 for point in range(point_count):
-                    d_x, d_y = gradients[cell, point, 0, a], gradients[cell, point, 1, a]
-                    xx += d_x * stressed[point, 0] + d_y * stressed[point, 2]
-                    yx += d_y * stressed[point, 1] + d_x * stressed[point, 2]
-                    xy += d_x * stressed[point, 3] + d_y * stressed[point, 5]
-                    yy += d_y * stressed[point, 4] + d_x * stressed[point, 5]
-                matrices[cell, 2 * a, 2 * b] = matrices[cell, 2 * b, 2 * a] = xx
-                matrices[cell, 2 * a + 1, 2 * b] = matrices[cell, 2 * b, 2 * a + 1] = yx
-                matrices[cell, 2 * a, 2 * b + 1] = matrices[cell, 2 * b + 1, 2 * a] = xy
-                matrices[cell, 2 * a + 1, 2 * b + 1] = matrices[cell, 2 * b + 1, 2 * a + 1] = yy
+                    d_x, d_y, stresses = gradients[cell, point, 0, a], gradients[cell, point, 1, a], at(DB, 3 * point * width)
+                    xx, yy, xy = load(stresses, slot), load(stresses, width + slot), load(stresses, 2 * width + slot)
+                    x_normal, x_shear = x_normal + xx * d_x, x_shear + xy * d_y
+                    y_normal, y_shear = y_normal + yy * d_y, y_shear + xy * d_x
+                store(rows, slot, x_normal + x_shear)
+                store(rows, size + slot, y_normal + y_shear)

@@ -1,13 +1,13 @@
 """Add up the forces and tangents of blocks.
 
-Threads first compute a wave of elements and then share out the columns of the matrix. Every entry receives its terms
-in the order of the elements, so the result has the same bits for any number of threads.
+Threads compute chunks of elements, and find the place of each of their terms. The terms are then added in the order of
+the elements, so the result has the same bits for any number of threads.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -16,10 +16,13 @@ from timberfem.arrays import Bools, Floats, Ints
 from timberfem.compiled import kernel
 from timberfem.elements.block import Block, Response, Rows, Trial
 from timberfem.fem.numbering import FIXED, Numbering
-from timberfem.threads import parallel_map, thread_count
+from timberfem.lanes import at
+from timberfem.threads import collect_in_order, parallel_map
 
 _CHUNK = 250_000  # tangent entries that a thread computes at a time: about what its cache holds
-_WAVE = 8  # chunks per thread between two waits
+_FORCE_CHUNK = 2 * _CHUNK  # without the tangents, more elements fit
+
+_Terms: TypeAlias = tuple[Ints, Floats]  # places in an array, and what is to be added there
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +51,15 @@ def assemble_forces(blocks: Sequence[Block], configuration: Configuration, neede
     """The internal forces on all slots. With `needed`, only the forces on those slots are complete."""
     forces = np.zeros(len(configuration.displacement))
     for block in blocks:
-        rows = None if needed is None else np.flatnonzero(needed[block.slots].any(axis=1))
-        for wave in _waves(block.slots, partial(_forces, block, configuration), rows):
-            for chunk, values in wave:
-                np.add.at(forces, block.slots[chunk].ravel(), values.ravel())
+        rows = None if needed is None else np.unique(np.flatnonzero(needed.take(block.slots)) // block.slots.shape[1])
+        _add_chunks(forces, partial(_forces, block, configuration), _chunks(block.slots, rows, _FORCE_CHUNK))
     return forces
 
 
 def responses(block: Block, configuration: Configuration) -> Response:
     """The forces, tangents and trial states of all of a block's elements."""
-    count, step = len(block.slots), max(_CHUNK // block.slots.shape[1] ** 2, 1)
-    if count <= step:
+    if len(spans := _chunks(block.slots)) <= 1:
         return block.respond(configuration.trial(block), True)
-    spans = [slice(start, start + step) for start in range(0, count, step)]
     parts = parallel_map(lambda span: block.respond(configuration.trial(block, span), True), spans)
     return Response(*(None if column[0] is None else np.concatenate(column) for column in zip(*parts, strict=True)))  # type: ignore[arg-type]
 
@@ -77,23 +76,29 @@ def assemble_matrix(parts: Sequence[Matrices], numbering: Numbering, lower: spar
     """The same for any matrices. The nodes of each element must be among those of one that the pattern was made for."""
     lower.data[:] = 0
     for part in parts:
-        for wave in _waves(part.slots, part.of):
-            shares = thread_count() if len(wave) > 1 else 1
-            parallel_map(partial(_add_wave, part.slots, wave, numbering, lower, shares), range(shares))
+        _add_chunks(lower.data, partial(_matrix_terms, part, numbering, lower), _chunks(part.slots))
 
 
 def multiply(parts: Sequence[Matrices], vectors: Floats) -> Floats:
     """The sum of some matrices times vectors [slot, vector], on all slots, held or free."""
-    products = np.zeros_like(vectors)
+    products = np.zeros(vectors.shape)
     for part in parts:
-        for wave in _waves(part.slots, part.of):
-            for chunk, matrices in wave:
-                np.add.at(products, part.slots[chunk], matrices @ vectors[part.slots[chunk]])
+        _add_chunks(products.ravel(), partial(_product_terms, part, vectors), _chunks(part.slots))
     return products
 
 
-def _forces(block: Block, configuration: Configuration, rows: Rows) -> Floats:
-    return block.respond(configuration.trial(block, rows), False).forces
+def _chunks(slots: Ints, rows: Ints | None = None, entries: int = _CHUNK) -> Sequence[Rows]:
+    step = max(entries // slots.shape[1] ** 2, 1)
+    spans = [slice(start, start + step) for start in range(0, len(slots if rows is None else rows), step)]
+    return spans if rows is None else [rows[span] for span in spans]
+
+
+def _add_chunks(sums: Floats, terms: Callable[[Rows], _Terms], chunks: Sequence[Rows]) -> None:
+    collect_in_order(terms, lambda found: np.add.at(sums, *found), chunks)
+
+
+def _forces(block: Block, configuration: Configuration, rows: Rows) -> _Terms:
+    return block.slots[rows].ravel(), block.respond(configuration.trial(block, rows), False).forces.ravel()
 
 
 def _tangents(block: Block, configuration: Configuration, rows: Rows) -> Floats:
@@ -102,81 +107,81 @@ def _tangents(block: Block, configuration: Configuration, rows: Rows) -> Floats:
     return tangent
 
 
-def _waves(
-    slots: Ints, compute: Callable[[Rows], Floats], rows: Ints | None = None
-) -> Iterator[list[tuple[Rows, Floats]]]:
-    count = len(slots) if rows is None else len(rows)
-    step = max(_CHUNK // slots.shape[1] ** 2, 1)
-    spans = [slice(start, start + step) for start in range(0, count, step)]
-    chunks: Sequence[Rows] = spans if rows is None else [rows[span] for span in spans]
-    width = _WAVE * thread_count()
-    for start in range(0, len(chunks), width):
-        yield parallel_map(lambda chunk: (chunk, compute(chunk)), chunks[start : start + width])
+def _product_terms(part: Matrices, vectors: Floats, rows: Rows) -> _Terms:
+    slots, count = part.slots[rows], vectors.shape[1]
+    return (count * slots[..., None] + np.arange(count)).ravel(), (part.of(rows) @ vectors[slots]).ravel()
 
 
-def _add_wave(
-    slots: Ints,
-    wave: list[tuple[Rows, Floats]],
-    numbering: Numbering,
-    lower: sparse.csc_array,
-    shares: int,
-    share: int,
-) -> None:
-    followers = numbering.followers
-    room = slots.shape[1] * int(np.diff(followers.indptr).max(initial=1))
-    terms = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room)
-    for chunk, matrices in wave:
-        _scatter(
-            np.ascontiguousarray(matrices),
-            numbering.unknown_of[slots[chunk]],
-            (followers.indptr, followers.indices, followers.data),
-            (lower.indptr, lower.indices, lower.data),
-            terms,
-            shares,
-            share,
-        )
+def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array, rows: Rows) -> _Terms:
+    codes, followers = numbering.unknown_of.take(part.slots[rows]), numbering.followers
+    width = codes.shape[1]
+    most = len(codes) * width * (width + 1) // 2
+    if codes.min() < FIXED:
+        counts = np.append(np.diff(followers.indptr), 1)[np.maximum(FIXED - 1 - codes, -1)].sum(axis=1)
+        width, most = int(counts.max()), int(counts @ counts)
+    terms = np.empty(most, np.int64), np.empty(most)
+    count = _place_terms(
+        np.ascontiguousarray(part.of(rows)),
+        codes,
+        (followers.indptr, followers.indices, followers.data),
+        (lower.indptr.view(np.uint32), lower.indices),
+        (np.empty((2, width), np.int32), np.empty((2, width), np.uint32), np.empty((2, width))),
+        np.ones(width, np.int64),
+        terms,
+    )
+    return terms[0][:count], terms[1][:count]
 
 
 @kernel
-def _scatter(
+def _place_terms(
     matrices: Floats,
     unknown_of: Ints,
     followers: tuple[Ints, Ints, Floats],
-    lower: tuple[Ints, Ints, Floats],
-    terms: tuple[Ints, Ints, Floats],
-    shares: int,
-    share: int,
-) -> None:
-    """Add T' K T of each element to one share of the columns.
+    lower: tuple[Ints, Ints],
+    room: tuple[Ints, Ints, Floats],
+    guesses: Ints,
+    terms: _Terms,
+) -> int:
+    """List the terms of each element's T' K T with their places in the lower triangle, and return their number.
 
-    `terms` is room for an element's part of T, as (unknown, local slot, factor) sorted by unknown. With both it and
-    the rows of a column sorted, one walk down the column finds all of the element's entries.
+    `room` takes an element's part of T as (unknown, local slot, factor): as found, and sorted by unknown. With the
+    rows of a column sorted too, one walk down it finds all of the element's entries. The further columns of a node
+    need no walk, since their rows lie as far from their ends as in the first; `guesses` holds those distances.
     """
     follower_starts, masters, factors = followers
-    column_starts, rows, values = lower
-    unknown, local, factor = terms
+    column_starts, rows = lower
+    places, values = terms
+    found, found_local, found_factor = room[0][0], room[1][0], room[2][0]
+    unknown, local, factor = room[0][1], room[1][1], room[2][1]
+    filled = np.uint64(0)
     for element in range(matrices.shape[0]):
         count = 0
         for slot in range(matrices.shape[1]):
             code = unknown_of[element, slot]
-            if code == FIXED:
-                continue
-            first, stop = (0, 1) if code >= 0 else (follower_starts[-2 - code] + 0, follower_starts[-1 - code] + 0)
-            for entry in range(first, stop):
-                new = code if code >= 0 else masters[entry]
-                at = count
-                while at > 0 and unknown[at - 1] > new:
-                    unknown[at], local[at], factor[at] = unknown[at - 1], local[at - 1], factor[at - 1]
-                    at -= 1
-                unknown[at], local[at], factor[at] = new, slot, 1.0 if code >= 0 else factors[entry]
+            if code >= 0:
+                found[count], found_local[count], found_factor[count] = code, slot, 1.0
                 count += 1
+            elif code != FIXED:
+                for entry in range(follower_starts[-2 - code], follower_starts[-1 - code]):
+                    found[count], found_local[count], found_factor[count] = masters[entry], slot, factors[entry]
+                    count += 1
+        for a in range(count):  # sort by counting, which has no branch to mispredict
+            rank = 0
+            for b in range(count):
+                rank += found[b] < found[a] + (b < a)
+            unknown[rank], local[rank], factor[rank] = found[a], found_local[a], found_factor[a]
         diagonal = 0
         for a in range(count):
             if unknown[a] != unknown[diagonal]:
                 diagonal = a
-            if (unknown[a] >> 8) % shares == share:
-                position = np.uint64(column_starts[unknown[a]])
-                for b in range(diagonal, count):
-                    while rows[position] < unknown[b]:
-                        position += np.uint64(1)
-                    values[position] += factor[a] * factor[b] * matrices[element, local[a], local[b]]
+            place, end = np.int64(column_starts[unknown[a]]), np.int64(column_starts[unknown[a] + 1])
+            row, scale = at(matrices, (element * matrices.shape[1] + local[a]) * matrices.shape[2]), factor[a]
+            for b in range(np.uint64(diagonal), np.uint64(count)):
+                guess = max(end - guesses[b], place)
+                place = guess if rows[np.uint64(guess)] <= unknown[b] else place
+                while rows[np.uint64(place)] < unknown[b]:
+                    place += 1
+                guesses[b] = end - place
+                places[filled], values[filled] = place, scale * factor[b] * row[local[b]]
+                filled += np.uint64(1)
+    return int(filled)

@@ -15,7 +15,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
-from timberfem.solvers.cholesky.lapack import at, gemm_nt, potrf, syrk, trsm_t
+from timberfem.lanes import at
+from timberfem.solvers.cholesky.lapack import gemm_nt, potrf, syrk, trsm_t
 from timberfem.solvers.cholesky.tree import TILE, AssemblyTree
 
 ALL = -1

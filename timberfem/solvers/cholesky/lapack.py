@@ -17,22 +17,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from threadpoolctl import ThreadpoolController
 
-_POINTER = types.CPointer(types.float64)
-_KINDS = {"i": types.int32, "d": types.float64, "p": _POINTER}
+from timberfem.lanes import POINTER
 
-
-def _pointer_at(typing_context: Any, base: Any, offset: Any) -> Any:
-    """`at(base, offset)` points to entry `offset` of a contiguous float64 array, a pointer or an integer address."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        start = arguments[0]
-        if isinstance(base, types.Array):
-            start = context.make_array(base)(context, builder, start).data
-        elif isinstance(base, types.Integer):
-            start = builder.inttoptr(start, context.get_value_type(_POINTER))
-        return builder.gep(start, [arguments[1]])
-
-    return _POINTER(base, types.int64), generate
+_KINDS = {"i": types.int32, "d": types.float64, "p": POINTER}
 
 
 def _routine(name: str, options: str, kinds: str) -> Any:
@@ -61,8 +48,6 @@ def _routine(name: str, options: str, kinds: str) -> Any:
 
     return intrinsic(call)
 
-
-at: Any = intrinsic(_pointer_at)
 
 # Matrices are column-major, and triangles are lower. The suffix says which operands are transposed.
 potrf = _routine("dpotrf", "L", "ipi!")  # n, A, lda:  A = L L'

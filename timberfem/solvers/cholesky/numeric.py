@@ -1,6 +1,6 @@
 """Numeric factorisation: subtrees side by side, then the large fronts above them tile by tile."""
 
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.solvers.cholesky.fronts import ALL, OUTSIDE_PATTERN, SUCCESS, eliminate, tile_count
 from timberfem.solvers.cholesky.lapack import serial_blas
+from timberfem.solvers.cholesky.small_fronts import WORK, eliminate_small
 from timberfem.solvers.cholesky.symbolic import SymbolicFactor
+from timberfem.solvers.cholesky.tree import SMALL_FRONT
 from timberfem.threads import parallel_map
 
 
@@ -56,6 +58,7 @@ class _Factorisation:
         self.addresses = np.zeros(len(self.tree.first), np.int64)
         self.updates: dict[int, Floats] = {}
         self.spare_stacks: list[Floats] = []
+        self.small = np.diff(self.tree.columns) + np.diff(self.tree.row_starts) <= SMALL_FRONT
 
     def eliminate_subtree(self, root: int) -> int:
         try:
@@ -65,7 +68,7 @@ class _Factorisation:
         subtree = self.tree.subtree(root)
         self.addresses[subtree] = stack.ctypes.data + stack.itemsize * self.plan.stack_offsets[subtree]
         self._allocate_update(root)
-        outcome = self._eliminate((subtree.start, subtree.stop, ALL, ALL))
+        outcome = self._eliminate_fronts(subtree.start, subtree.stop)
         self.spare_stacks.append(stack)
         return outcome
 
@@ -80,10 +83,11 @@ class _Factorisation:
             self._allocate_update(supernode)
         for step in count():
             tiles = {s: tile_count(*shapes[s], step) for s in wave if columns[s + 1] <= outcome}
+            tiles |= {s: -1 if step else 1 for s in tiles if self.small[s]}
             if max(tiles.values(), default=-1) < 0:
                 break
-            tasks = [(s, s + 1, step, tile) for tile in range(max(tiles.values())) for s in tiles if tile < tiles[s]]
-            outcome = min([outcome, *parallel_map(self._eliminate, tasks)])
+            tasks = [(s, step, tile) for tile in range(max(tiles.values())) for s in tiles if tile < tiles[s]]
+            outcome = min([outcome, *parallel_map(self._eliminate_tile, tasks)])
         for supernode in wave:
             for child in self.tree.children(supernode):
                 del self.updates[child]
@@ -93,5 +97,19 @@ class _Factorisation:
         self.updates[supernode] = np.empty(self.plan.update_sizes[supernode])
         self.addresses[supernode] = self.updates[supernode].ctypes.data
 
-    def _eliminate(self, task: tuple[int, int, int, int]) -> int:
-        return eliminate(self.tree, *self.matrix, self.values, self.addresses, *task)
+    def _eliminate_fronts(self, begin: int, end: int) -> int:
+        """Whole fronts, in runs of small ones and of large ones."""
+        common = self.tree, *self.matrix, self.values, self.addresses
+        room = np.empty(WORK), np.empty(self.tree.columns[-1], np.uint32)
+        changes = begin + 1 + np.flatnonzero(np.diff(self.small[begin:end]))
+        for run in pairwise([begin, *changes.tolist(), end]):
+            outcome = eliminate_small(*common, *run, *room) if self.small[run[0]] else eliminate(*common, *run, ALL, ALL)
+            if outcome != SUCCESS:
+                break
+        return outcome
+
+    def _eliminate_tile(self, task: tuple[int, int, int]) -> int:
+        supernode, step, tile = task
+        if self.small[supernode]:
+            return self._eliminate_fronts(supernode, supernode + 1)
+        return eliminate(self.tree, *self.matrix, self.values, self.addresses, supernode, supernode + 1, step, tile)

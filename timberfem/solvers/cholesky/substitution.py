@@ -8,7 +8,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
-from timberfem.solvers.cholesky.lapack import at, gemm_nn, gemm_nt, gemv_n, gemv_t, trsm_n, trsm_t, trsv_n, trsv_t
+from timberfem.lanes import at
+from timberfem.solvers.cholesky.lapack import gemm_nn, gemm_nt, gemv_n, gemv_t, trsm_n, trsm_t, trsv_n, trsv_t
 from timberfem.solvers.cholesky.tree import AssemblyTree
 
 UNREACHED = -1

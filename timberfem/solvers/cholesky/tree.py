@@ -6,8 +6,10 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
+from timberfem.lanes import WIDTH
 
 TILE = 256  # large fronts are worked on in blocks of this many columns, whatever the number of threads
+SMALL_FRONT = 256  # a front of no more rows is worked on whole, and without BLAS; at most TILE
 _SUBTREES_PER_THREAD = 3
 
 
@@ -69,10 +71,13 @@ def schedule(tree: AssemblyTree, costs: Floats | Ints, threads: int) -> Schedule
 
 
 def update_sizes(tree: AssemblyTree) -> Ints:
-    """The entries of each update matrix, which is stored in tiles of columns, each from its diagonal down."""
+    """The entries of each update matrix, which is stored in tiles of columns, each from its diagonal down.
+
+    A small front writes up to three columns and some rows past the end.
+    """
     rows = np.diff(tree.row_starts)
     tiles = rows // TILE
-    return TILE * (tiles * rows - TILE * (tiles * (tiles - 1) // 2)) + (rows - TILE * tiles) ** 2
+    return TILE * (tiles * rows - TILE * (tiles * (tiles - 1) // 2)) + (rows - TILE * tiles) ** 2 + 3 * rows + WIDTH
 
 
 @kernel
