@@ -88,8 +88,8 @@ def _targets(size: Size, runs: Mapping[str, Measurement]) -> Iterator[tuple[str,
     for peer, ratio in size.speed_targets.items():
         if peer in runs:
             yield f"{ratio:g} times as fast as {peer}", runs[peer].solve >= ratio * ours.solve
-    if size.memory_target is not None:
-        yield f"under {size.memory_target:g} MB", ours.peak < size.memory_target
+    if size.memory_peer in runs:
+        yield f"no more memory than {size.memory_peer}", ours.peak <= runs[size.memory_peer].peak
 
 
 if __name__ == "__main__":

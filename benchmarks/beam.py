@@ -8,13 +8,13 @@ E0, E90, G, NU = 11500.0, 300.0, 650.0, 0.45
 # The stiffness in plane stress, times the width.
 _SCALE = WIDTH / (1 - NU**2 * E90 / E0)
 Q11, Q22, Q12, Q66 = E0 * _SCALE, E90 * _SCALE, NU * E90 * _SCALE, G * WIDTH
+_TARGETS = {"scikit-fem": 8, "NGSolve": 3}
 
 
 def with_timberfem(n, threads):
     """All of `solve()` counts: checks, ordering, assembly, factorisation, refinement, reactions and the probe."""
     import numpy as np
 
-    import timberfem as tf
     from timberfem.meshes.building import build_mesh
 
     i, j = np.mgrid[: 20 * n + 1, : 2 * n + 1]
@@ -22,7 +22,13 @@ def with_timberfem(n, threads):
     numbers = np.cumsum(is_node).reshape(i.shape) - 1
     offsets = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)]
     cells = np.column_stack([numbers[a : a + 20 * n : 2, b : b + 2 * n : 2].ravel() for a, b in offsets])
-    mesh = build_mesh(np.column_stack([i[is_node], j[is_node]]) * DEPTH / (2 * n), {"quad8": cells}, {})
+    return timberfem_cantilever(
+        build_mesh(np.column_stack([i[is_node], j[is_node]]) * DEPTH / (2 * n), {"quad8": cells}, {})
+    )
+
+
+def timberfem_cantilever(mesh):
+    import timberfem as tf
 
     def solve():
         model = tf.Model(
@@ -67,7 +73,17 @@ def with_scikit_fem(n, threads):
 
 
 def with_ngsolve(n, threads):
-    """Order 2 without the inner bubble, which is the eight-node cell; a compiled form; its own sparse Cholesky."""
+    """Order 2 without the inner bubble, which is the eight-node cell."""
+    import numpy as np
+
+    i, j = np.mgrid[: 10 * n + 1, : n + 1]
+    numbers = i * (n + 1) + j
+    cells = np.column_stack([numbers[a : a + 10 * n, b : b + n].ravel() for a, b in [(0, 0), (1, 0), (1, 1), (0, 1)]])
+    return ngsolve_cantilever(np.column_stack([i.ravel(), j.ravel()]) * DEPTH / n, cells, threads)
+
+
+def ngsolve_mesh(points, cells, sides, threads):
+    """From the corners of the cells and of the named `sides`. It also sets the threads."""
     import ngsolve
     import numpy as np
     from netgen import meshing
@@ -75,16 +91,26 @@ def with_ngsolve(n, threads):
 
     threadpool_limits(1, "blas")  # it has threads of its own
     ngsolve.SetNumThreads(threads)
-    i, j = np.mgrid[: 10 * n + 1, : n + 1]
-    numbers = (i * (n + 1) + j).astype(np.int32)
-    grid = meshing.Mesh(dim=2)
-    grid.AddPoints(np.column_stack([i.ravel(), j.ravel(), 0 * i.ravel()]) * DEPTH / n)
-    cells = np.column_stack([numbers[a : a + 10 * n, b : b + n].ravel() for a, b in [(0, 0), (1, 0), (1, 1), (0, 1)]])
-    grid.AddElements(dim=2, index=grid.AddRegion("timber", dim=2), data=cells, base=0)
-    for name, nodes in {"root": numbers[0], "tip": numbers[-1]}.items():
-        edges = np.column_stack([nodes[:-1], nodes[1:]])
-        grid.AddElements(dim=1, index=grid.AddRegion(name, dim=1), data=edges, base=0)
-    mesh = ngsolve.Mesh(grid)
+    axes = points.shape[1]
+    grid = meshing.Mesh(dim=axes)
+    grid.AddPoints(np.pad(points, ((0, 0), (0, 3 - axes))))
+    for name, dim, corners in [("timber", axes, cells), *((name, axes - 1, some) for name, some in sides.items())]:
+        grid.AddElements(
+            dim=dim, index=grid.AddRegion(name, dim=dim), data=np.ascontiguousarray(corners, np.int32), base=0
+        )
+    return ngsolve.Mesh(grid)
+
+
+def ngsolve_cantilever(points, cells, threads):
+    """With a compiled form and its own sparse Cholesky."""
+    import ngsolve
+    import numpy as np
+
+    ends = {name: np.flatnonzero(np.isclose(points[:, 0], x)) for name, x in {"root": 0, "tip": SPAN}.items()}
+    ends = {name: nodes[np.argsort(points[nodes, 1])] for name, nodes in ends.items()}
+    mesh = ngsolve_mesh(points, cells, {name: np.column_stack([at[:-1], at[1:]]) for name, at in ends.items()}, threads)
+    tip = int(np.linalg.norm(points - (SPAN, DEPTH / 2), axis=1).argmin())
+    shape, degree = (ngsolve.QUAD, 5) if cells.shape[1] == 4 else (ngsolve.TRIG, 2)
 
     def solve():
         with ngsolve.TaskManager():
@@ -93,12 +119,12 @@ def with_ngsolve(n, threads):
             # From the gradient (xx, xy, yx, yy) to the stress: NGSolve assembles one matrix product fastest.
             law = ngsolve.CF((Q11, 0, 0, Q12, 0, Q66, Q66, 0, 0, Q66, Q66, 0, Q12, 0, 0, Q22), dims=(4, 4))
             work = (law * ngsolve.Grad(trial).Reshape((4,))) * ngsolve.Grad(test).Reshape((4,))
-            gauss = ngsolve.dx(intrules={ngsolve.QUAD: ngsolve.IntegrationRule(ngsolve.QUAD, 5)})
+            gauss = ngsolve.dx(intrules={shape: ngsolve.IntegrationRule(shape, degree)})
             stiffness = ngsolve.BilinearForm(work.Compile() * gauss, symmetric=True).Assemble()
             forces = ngsolve.LinearForm(-LOAD / DEPTH * test[1] * ngsolve.ds("tip")).Assemble()
             u = ngsolve.GridFunction(space)
             u.vec.data = stiffness.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky") * forces.vec
-        return u.components[1].vec[int(numbers[-1, n // 2])]  # the coefficient of a vertex is its value
+        return u.components[1].vec[tip]  # the coefficient of a vertex is its value
 
     return solve
 
@@ -109,8 +135,8 @@ benchmark = Benchmark(
     tolerance=1e-6,
     sizes=[
         Size("9k", 12, expected=-36.585256, repeats=9),
-        Size("98k", 40, expected=-36.585652, speed_targets={"scikit-fem": 4, "NGSolve": 1.5}),
-        Size("989k", 128, expected=-36.585701, repeats=2, memory_target=3000),
+        Size("98k", 40, expected=-36.585652, repeats=7, speed_targets=_TARGETS),
+        Size("989k", 128, expected=-36.585701, repeats=2, speed_targets=_TARGETS, memory_peer="NGSolve"),
     ],
     contenders=[
         Contender("timberfem", "timberfem", with_timberfem),

@@ -17,7 +17,7 @@ class Size:
     expected: float | None = None  # the answer, where it is known independently
     repeats: int = 5
     speed_targets: Mapping[str, float] = field(default_factory=dict)  # how many times as fast as each peer
-    memory_target: float | None = None  # MB
+    memory_peer: str | None = None  # the peer that timberfem is to need no more memory than
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 
+from benchmarks.calculix import calculix_answer, mesh_lines
 from benchmarks.definition import Benchmark, Contender, Size
 
 RADIUS, SPAN, HALF_ANGLE, THICKNESS, E, WEIGHT = 25.0, 50.0, math.radians(40), 0.25, 4.32e8, 90.0
@@ -82,33 +83,16 @@ def with_opensees(n, threads):
 
 
 def with_calculix(n, threads):
-    """As many eight-node cells as give the same number of nodes. The whole run of `ccx` is timed, but not its deck."""
-    import subprocess
-    import tempfile
-    from pathlib import Path
-
-    import numpy as np
-
+    """As many eight-node cells as give the same number of nodes."""
     n = 4 * round(n / math.sqrt(12))
     numbers, points, cells = _grid(n, 2, 8)
-    numbers += 1
-    lines = ["*NODE", *("{},{:.12g},{:.12g},{:.12g}".format(row + 1, *points[row]) for row in np.unique(cells))]
-    lines.append("*ELEMENT,TYPE=S8R,ELSET=WALL")
-    lines += [",".join(map(str, [number, *nodes])) for number, nodes in enumerate((cells + 1).tolist(), 1)]
-    lines += ["*NSET,NSET=ENDS", *map(str, numbers[[0, -1]].ravel()), "*NSET,NSET=EDGE", str(numbers[n // 2, 0])]
+    lines = mesh_lines(points, cells, "S8R", {"ENDS": numbers[[0, -1]].ravel(), "ASKED": [numbers[n // 2, 0]]})
     lines += ["*MATERIAL,NAME=WALL", "*ELASTIC", f"{E},0.", "*DENSITY", f"{WEIGHT / THICKNESS}"]
-    lines += ["*SHELL SECTION,ELSET=WALL,MATERIAL=WALL", f"{THICKNESS}"]
-    lines += ["*BOUNDARY", "ENDS,2,3", f"{numbers[n // 2, n // 2]},1,1"]
-    lines += ["*STEP", "*STATIC", "*DLOAD", "WALL,GRAV,1.,0.,0.,-1.", "*NODE PRINT,NSET=EDGE", "U", "*END STEP", ""]
-    folder = tempfile.TemporaryDirectory()
-    Path(folder.name, "roof.inp").write_text("\n".join(lines))
-
-    def solve():
-        with folder:
-            subprocess.run(["ccx", "roof"], cwd=folder.name, check=True, capture_output=True)  # on OMP_NUM_THREADS
-            return -float(Path(folder.name, "roof.dat").read_text().split()[-1])
-
-    return solve
+    lines += ["*SHELL SECTION,ELSET=CELLS,MATERIAL=WALL", f"{THICKNESS}"]
+    lines += ["*BOUNDARY", "ENDS,2,3", f"{numbers[n // 2, n // 2] + 1},1,1"]
+    lines += ["*STEP", "*STATIC", "*DLOAD", "CELLS,GRAV,1.,0.,0.,-1."]
+    uz = calculix_answer(lines, component=2)
+    return lambda: -uz()
 
 
 benchmark = Benchmark(
@@ -117,9 +101,7 @@ benchmark = Benchmark(
     tolerance=0.005,  # the three have different cells. 0.3015 is the Fourier series of the shear-deformable shell
     sizes=[
         Size("25k", 64, expected=0.3015, repeats=3),
-        Size(
-            "100k", 128, expected=0.3015, repeats=2, speed_targets={"OpenSeesPy": 5, "CalculiX": 5}, memory_target=1000
-        ),
+        Size("100k", 128, expected=0.3015, repeats=3, speed_targets={"OpenSeesPy": 10, "CalculiX": 10}),
     ],
     contenders=[
         Contender("timberfem", "timberfem", with_timberfem),

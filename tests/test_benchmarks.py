@@ -27,4 +27,4 @@ def test_the_command_fails_if_the_answers_disagree(monkeypatch, capsys, error, c
     monkeypatch.setattr(command, "find_benchmarks", lambda: {"beam": beam})
     monkeypatch.setattr(command, "measure", measure)
     assert command.main(["beam", "--sizes", "98k"]) == code
-    assert "1.5 times as fast as NGSolve: MISSED" in capsys.readouterr().out
+    assert "3 times as fast as NGSolve: MISSED" in capsys.readouterr().out

@@ -58,7 +58,9 @@ def parallel_map(function: Callable[[Item], Result], items: Sequence[Item]) -> l
     return [results.pop(index) for index in range(len(items))]
 
 
-def collect_in_order(compute: Callable[[Item], Result], collect: Callable[[Result], None], items: Sequence[Item]) -> None:
+def collect_in_order(
+    compute: Callable[[Item], Result], collect: Callable[[Result], None], items: Sequence[Item]
+) -> None:
     """Compute side by side, and collect each result as soon as those of all earlier items have been collected."""
     ready: dict[int, Result] = {}
     lock, turn = threading.Lock(), 0

@@ -1,7 +1,6 @@
 """Plane stress and plane strain on triangles and quadrilaterals."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -27,14 +26,9 @@ def cell_gradients(points: Floats, cells: Ints, cell_type: CellType, rule: Rule)
     """Gradients of the shape functions [cell, point, axis, node], and the area [cell, point] of each point."""
     gradients = np.empty((len(cells), len(rule.weights), 2, cells.shape[1]))
     areas = np.empty(gradients.shape[:2])
-    derivatives = _derivatives(cell_type, rule)
+    derivatives = cell_type.derivatives(rule.points)
     kernels.shape_gradients(points, np.ascontiguousarray(cells), derivatives, rule.weights, gradients, areas)
     return gradients, areas
-
-
-@cache
-def _derivatives(cell_type: CellType, rule: Rule) -> Floats:
-    return cell_type.derivatives(rule.points)
 
 
 class PlaneBlock(ContinuumBlock["_Cells"]):

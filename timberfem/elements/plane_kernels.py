@@ -87,7 +87,11 @@ def stiffness_matrices(gradients: Floats, volumes: Floats, moduli: Floats, DB: F
             for slot in range(width - WIDTH, -1, -WIDTH):
                 x_normal = x_shear = y_normal = y_shear = filled(0.0)
                 for point in range(point_count):
-                    d_x, d_y, stresses = gradients[cell, point, 0, a], gradients[cell, point, 1, a], at(DB, 3 * point * width)
+                    d_x, d_y, stresses = (
+                        gradients[cell, point, 0, a],
+                        gradients[cell, point, 1, a],
+                        at(DB, 3 * point * width),
+                    )
                     xx, yy, xy = load(stresses, slot), load(stresses, width + slot), load(stresses, 2 * width + slot)
                     x_normal, x_shear = x_normal + xx * d_x, x_shear + xy * d_y
                     y_normal, y_shear = y_normal + yy * d_y, y_shear + xy * d_x

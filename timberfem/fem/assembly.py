@@ -94,7 +94,7 @@ def _chunks(slots: Ints, rows: Ints | None = None, entries: int = _CHUNK) -> Seq
 
 
 def _add_chunks(sums: Floats, terms: Callable[[Rows], _Terms], chunks: Sequence[Rows]) -> None:
-    collect_in_order(terms, lambda found: np.add.at(sums, *found), chunks)
+    collect_in_order(terms, lambda found: _add_at(sums, *found), chunks)
 
 
 def _forces(block: Block, configuration: Configuration, rows: Rows) -> _Terms:
@@ -130,6 +130,12 @@ def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array,
         terms,
     )
     return terms[0][:count], terms[1][:count]
+
+
+@kernel
+def _add_at(sums: Floats, places: Ints, values: Floats) -> None:
+    for term in range(len(places)):
+        sums[np.uint64(places[term])] += values[term]
 
 
 @kernel

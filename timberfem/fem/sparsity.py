@@ -46,7 +46,9 @@ def node_graph(points: Floats, blocks: Sequence[Block], constraints: Constraints
     following = np.concatenate([nodes, np.repeat(constraints.dependent // SLOTS, np.diff(masters.indptr))])
     followed = vertex_of[np.concatenate([nodes, constraints.involved[masters.indices] // SLOTS])]
     counts = np.bincount(following, minlength=len(points))
-    reached = _lists(counts, followed[np.argsort(following, kind="stable")])  # its own vertex, and those that it follows
+    reached = _lists(
+        counts, followed[np.argsort(following, kind="stable")]
+    )  # its own vertex, and those that it follows
 
     widths = np.repeat([block.nodes.shape[1] for block in blocks], [len(block.nodes) for block in blocks])
     members = np.concatenate([block.nodes.ravel() for block in blocks])
@@ -83,7 +85,9 @@ def _lists(counts: Ints, members: Ints) -> _Lists:
 def _check_entries(count: int, size: int, subject: str) -> None:
     limits.check_memory(count * size, subject)
     if count >= _ENTRIES:
-        raise limits.LimitError(f"{subject} would have {count:,} entries, and can hold {_ENTRIES:,}; use a coarser mesh")
+        raise limits.LimitError(
+            f"{subject} would have {count:,} entries, and can hold {_ENTRIES:,}; use a coarser mesh"
+        )
 
 
 @kernel

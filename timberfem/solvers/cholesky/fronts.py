@@ -11,11 +11,13 @@ worked through in steps, and the tiles of one step are independent of each other
 The arithmetic is the same whether one thread takes all tiles or many threads share them.
 """
 
+from typing import Any
+
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.compiled import kernel
-from timberfem.lanes import at
+from timberfem.compiled import kernel, subroutine
+from timberfem.lanes import WIDTH, at, load, store
 from timberfem.solvers.cholesky.lapack import gemm_nt, potrf, syrk, trsm_t
 from timberfem.solvers.cholesky.tree import TILE, AssemblyTree
 
@@ -23,10 +25,7 @@ ALL = -1
 SUCCESS = np.iinfo(np.int64).max  # beyond any column, so that the least of several outcomes is the first failure
 OUTSIDE_PATTERN = -1
 
-# BLAS multiplies small matrices in place, but its syrk and trsm always copy their operands and are slower besides.
-# So triangles are cut into strips of columns, which leaves most of their work to gemm.
-_STRIP = 24
-_SMALL_PRODUCT = 1_000_000
+_STRIP = 48  # trsm is slow, so triangles are cut into strips of columns, which leaves most of their work to gemm
 
 
 @kernel
@@ -103,13 +102,7 @@ def eliminate(
                     source, depth, keep = at(panel, (corner - TILE) * height + left), TILE, 1.0
                 width = limit - left if limit - left < TILE else TILE
 
-                if step > 0 and (height - left) * depth * _STRIP <= _SMALL_PRODUCT:
-                    for done in range(0, width, _STRIP):
-                        strip = width - done if width - done < _STRIP else _STRIP
-                        lower, into = at(source, done), at(target, done * (stride + 1))
-                        count = height - left - done
-                        gemm_nt(count, strip, depth, -1.0, lower, height, lower, height, keep, into, stride)
-                elif step > 0:
+                if step > 0:
                     syrk(width, depth, -1.0, source, height, keep, target, stride)
                     below = height - left - width
                     if below > 0:
@@ -150,8 +143,7 @@ def eliminate(
                                 offset = TILE * (own * size - TILE * (own * (own - 1) // 2))
                                 offset += (column - own * TILE) * (size - own * TILE) - own * TILE
                                 update, into = at(updates[child], offset), at(target, place * stride - left)
-                                for row in range(column, size):
-                                    into[relative[np.uint64(start + row)]] += update[row]
+                                add_column(into, relative, start, update, column, size)
                         child = first[child] - 1
 
                 if tile == 0 and step != last_step:
@@ -162,3 +154,18 @@ def eliminate(
                     if info > 0:
                         return origin + left + info - 1
     return SUCCESS
+
+
+@subroutine
+def add_column(into: Any, relative: Ints, start: int, update: Any, row: int, end: int) -> None:
+    """into[relative[start + i]] += update[i], from i = `row` on. Rows that stay together go in lanes."""
+    while row + WIDTH <= end:
+        place = relative[np.uint64(start + row)]
+        if relative[np.uint64(start + row + WIDTH - 1)] == place + WIDTH - 1:
+            store(into, place, load(into, place) + load(update, row))
+        else:
+            for lane in range(WIDTH):
+                into[relative[np.uint64(start + row + lane)]] += update[row + lane]
+        row += WIDTH
+    for rest in range(row, end):
+        into[relative[np.uint64(start + rest)]] += update[rest]

@@ -56,10 +56,6 @@ trsm_t = _routine("dtrsm", "RLTN", "iidpipi")  # the same:  B := alpha B L'^-1
 syrk = _routine("dsyrk", "LN", "iidpidpi")  # n, k, alpha, A, lda, beta, C, ldc:  C := alpha A A' + beta C
 gemm_nn = _routine("dgemm", "NN", "iiidpipidpi")  # m, n, k, alpha, A, lda, B, ldb, beta, C, ldc
 gemm_nt = _routine("dgemm", "NT", "iiidpipidpi")  # the same:  C := alpha A B' + beta C
-trsv_n = _routine("dtrsv", "LNN", "ipipi")  # n, L, ldl, x, incx:  x := L^-1 x
-trsv_t = _routine("dtrsv", "LTN", "ipipi")  # the same:  x := L'^-1 x
-gemv_n = _routine("dgemv", "N", "iidpipidpi")  # m, n, alpha, A, lda, x, incx, beta, y, incy
-gemv_t = _routine("dgemv", "T", "iidpipidpi")  # the same:  y := alpha A' x + beta y
 
 
 @cache
@@ -72,7 +68,7 @@ def _libraries() -> Any:
         ("PyCapsule_GetPointer", ctypes.pythonapi)
     )
     capsules = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__
-    for name in ("dpotrf", "dtrsm", "dsyrk", "dgemm", "dtrsv", "dgemv"):
+    for name in ("dpotrf", "dtrsm", "dsyrk", "dgemm"):
         binding.add_symbol(f"timberfem_{name}", capsule_address(capsules[name], capsule_name(capsules[name])))
     return ThreadpoolController().select(user_api="blas").lib_controllers
 

@@ -103,7 +103,9 @@ class _Factorisation:
         room = np.empty(WORK), np.empty(self.tree.columns[-1], np.uint32)
         changes = begin + 1 + np.flatnonzero(np.diff(self.small[begin:end]))
         for run in pairwise([begin, *changes.tolist(), end]):
-            outcome = eliminate_small(*common, *run, *room) if self.small[run[0]] else eliminate(*common, *run, ALL, ALL)
+            outcome = (
+                eliminate_small(*common, *run, *room) if self.small[run[0]] else eliminate(*common, *run, ALL, ALL)
+            )
             if outcome != SUCCESS:
                 break
         return outcome

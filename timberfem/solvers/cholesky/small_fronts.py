@@ -12,7 +12,7 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel, subroutine
 from timberfem.lanes import WIDTH, at, filled, load, store
-from timberfem.solvers.cholesky.fronts import OUTSIDE_PATTERN, SUCCESS
+from timberfem.solvers.cholesky.fronts import OUTSIDE_PATTERN, SUCCESS, add_column
 from timberfem.solvers.cholesky.tree import SMALL_FRONT, AssemblyTree
 
 WORK = (SMALL_FRONT + 3 * WIDTH) * (SMALL_FRONT + 4) + WIDTH  # entries of the work array
@@ -66,8 +66,7 @@ def eliminate_small(
                     place = relative[np.uint64(offset + column)]
                     if (place < pivots) == into_panel:
                         update, into = at(updates[child], column * size), at(target, place * step)
-                        for row in range(column, size):
-                            into[relative[np.uint64(offset + row)]] += update[row]
+                        add_column(into, relative, offset, update, column, size)
                     elif into_panel:
                         break
                 child = first[child] - 1
@@ -77,16 +76,15 @@ def eliminate_small(
                     return origin + failed
                 _schur_complement(at(panel, pivots), stride, pivots, rows, at(updates[supernode], 0))
 
-        for column in range(pivots):  # what spills over a column's end is overwritten by the next
-            kept = at(values, panel_starts[supernode] + column * height)
-            whole = height if column < pivots - WIDTH or (column < pivots - 1 and height >= WIDTH) else height - WIDTH + 1
-            row = column // WIDTH * WIDTH
-            while row < whole:
-                store(kept, row, load(panel, column * stride + row))
-                row += WIDTH
-            while row < height:
-                kept[row] = panel[column * stride + row]
-                row += 1
+        for column in range(pivots):
+            kept, computed = at(values, panel_starts[supernode] + column * height), at(panel, column * stride)
+            if height < WIDTH:
+                for row in range(height):
+                    kept[row] = computed[row]
+                continue
+            for row in range(column // WIDTH * WIDTH, height - WIDTH, WIDTH):
+                store(kept, row, load(computed, row))
+            store(kept, height - WIDTH, load(computed, height - WIDTH))
     return SUCCESS
 
 

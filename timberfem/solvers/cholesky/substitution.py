@@ -4,12 +4,14 @@ Right-hand sides are rows of a C-ordered array [unknown, case], which BLAS sees 
 forward pass hands updates from child to parent, so its sums do not depend on which thread took which subtree.
 """
 
+from typing import Any
+
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.compiled import kernel
-from timberfem.lanes import at
-from timberfem.solvers.cholesky.lapack import gemm_nn, gemm_nt, gemv_n, gemv_t, trsm_n, trsm_t, trsv_n, trsv_t
+from timberfem.compiled import kernel, subroutine
+from timberfem.lanes import WIDTH, at, filled, load, store, total
+from timberfem.solvers.cholesky.lapack import gemm_nn, gemm_nt, trsm_n, trsm_t
 from timberfem.solvers.cholesky.tree import AssemblyTree
 
 UNREACHED = -1
@@ -52,8 +54,7 @@ def forward(
             child = first[child] - 1
 
         if pivots > 0 and cases == 1:
-            trsv_n(pivots, panel, height, own, 1)
-            gemv_n(rows, pivots, -1.0, at(panel, pivots), height, own, 1, 1.0, update, 1)
+            _forward_panel(panel, pivots, rows, own, update)
         elif pivots > 0:
             trsm_t(cases, pivots, 1.0, panel, height, own, cases)
             gemm_nt(cases, rows, pivots, -1.0, own, cases, at(panel, pivots), height, 1.0, update, cases)
@@ -80,8 +81,45 @@ def backward(tree: AssemblyTree, values: Floats, supernodes: Ints, x: Floats, wo
                     known[row * cases + case] = source[case]
 
         if pivots > 0 and cases == 1:
-            gemv_t(rows, pivots, -1.0, at(panel, pivots), height, known, 1, 1.0, own, 1)
-            trsv_t(pivots, panel, height, own, 1)
+            _backward_panel(panel, pivots, rows, own, known)
         elif pivots > 0:
             gemm_nn(cases, pivots, rows, -1.0, known, cases, at(panel, pivots), height, 1.0, own, cases)
             trsm_n(cases, pivots, 1.0, panel, height, own, cases)
+
+
+@subroutine
+def _forward_panel(panel: Any, pivots: int, rows: int, own: Any, update: Any) -> None:
+    """For one right-hand side. Most of a load vector is zero, and leaves its columns of L unread."""
+    for column in range(pivots):
+        if own[column] != 0:
+            entries = at(panel, column * (pivots + rows))
+            solved = own[column] = own[column] / entries[column]
+            _subtract(at(own, column + 1), at(entries, column + 1), solved, pivots - column - 1)
+            _subtract(update, at(entries, pivots), solved, rows)
+
+
+@subroutine
+def _backward_panel(panel: Any, pivots: int, rows: int, own: Any, known: Any) -> None:
+    for column in range(pivots):
+        own[column] -= _dot(known, at(panel, column * (pivots + rows) + pivots), rows)
+    for column in range(pivots - 1, -1, -1):
+        diagonal = at(panel, column * (pivots + rows + 1))
+        own[column] = (own[column] - _dot(at(own, column + 1), at(diagonal, 1), pivots - column - 1)) / diagonal[0]
+
+
+@subroutine
+def _subtract(y: Any, x: Any, factor: float, count: int) -> None:
+    for index in range(0, count - WIDTH + 1, WIDTH):
+        store(y, index, load(y, index) - load(x, index) * factor)
+    for index in range(count - count % WIDTH, count):
+        y[index] -= x[index] * factor
+
+
+@subroutine
+def _dot(x: Any, y: Any, count: int) -> float:
+    sums, rest = filled(0.0), 0.0
+    for index in range(0, count - WIDTH + 1, WIDTH):
+        sums += load(x, index) * load(y, index)
+    for index in range(count - count % WIDTH, count):
+        rest += x[index] * y[index]
+    return total(sums) + rest
