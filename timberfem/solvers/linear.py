@@ -1,7 +1,7 @@
 """Linear statics: one factorisation, any number of load cases."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -85,28 +85,36 @@ class LinearSystem:
 
         `states` are the committed states of the blocks that have any.
         """
-        state = Configuration(self.constraints.displacement(actions.imposed), actions.free_strains, states or {})
+        displacement = self.constraints.displacement(actions.imposed)
+        state = Configuration(displacement, actions.free_strains, states or {})
         unbalanced = actions.forces
         if actions.imposed.any() or actions.free_strains or states:
             unbalanced = unbalanced - assemble_forces(self.blocks, state)
         driving_force = float(np.abs(unbalanced).sum())
         previous = np.inf
         while True:
-            correction = self.numbering.expand(self.factor.solve(self.numbering.reduce(unbalanced)))
-            state = replace(state, displacement=state.displacement + correction)
-            size = np.abs(correction).max()
-            if size <= _SETTLED * np.abs(state.displacement).max():
+            reduced = self.numbering.reduce(unbalanced)
+            correction = self.numbering.expand(self.factor.solve(reduced))
+            size = _largest(correction)
+            np.add(displacement, correction, out=displacement)
+            if size <= _SETTLED * _largest(displacement):
                 break
             if not size < 0.7 * previous:
-                if np.abs(self.numbering.reduce(unbalanced)).sum() <= 1e-13 * driving_force:
+                if np.abs(reduced).sum() <= 1e-13 * driving_force:
                     break  # the actions cancel, and the displacement is nothing but round-off
                 raise IllConditioned(int(np.nanargmax(np.nan_to_num(np.abs(correction)))) // SLOTS)
-            previous, unbalanced = size, actions.forces - assemble_forces(self.blocks, state)
+            previous, unbalanced = size, assemble_forces(self.blocks, state)
+            np.subtract(actions.forces, unbalanced, out=unbalanced)
         needed = np.zeros(len(unbalanced), dtype=bool)
         needed[self.constraints.dependent] = True
-        lacking = assemble_forces(self.blocks, state, needed) - actions.forces
+        lacking = assemble_forces(self.blocks, state, needed)
+        lacking -= actions.forces
         return Solution(state, self.constraints.multipliers(lacking), driving_force)
 
     def flexibility(self, measures: sparse.csr_array) -> Floats:
         """J K⁻¹ J': how measures J u of the displacement answer to the forces that work on them."""
         return self.factor.inverse_form(self.numbering.reduce_rows(measures).T.tocsc())
+
+
+def _largest(values: Floats) -> float:
+    return float(np.maximum(values.max(), -values.min()))

@@ -18,6 +18,7 @@ from tests.solvers.cholesky.problems import (
     symmetric,
     with_hubs,
 )
+from timberfem.errors import InputError
 from timberfem.solvers.cholesky import NotPositiveDefinite, analyse, factorise
 
 
@@ -182,3 +183,27 @@ def test_callers_on_several_threads_agree_and_restore_blas(solid):
     with ThreadPoolExecutor(3) as pool:
         assert set(pool.map(lambda _: results(*solid), range(3))) == {expected}
     assert [library["num_threads"] for library in threadpool_info()] == before
+
+
+@pytest.mark.parametrize("rows", range(14))
+def test_small_fronts_of_every_shape_near_the_edges_of_their_tiles(rows):
+    """Three cliques that share `rows` vertices."""
+    for pivots in (1, 3, 4, 5, 8, 9, 21):
+        cliques = np.column_stack([np.arange(3 * pivots).reshape(3, -1), np.tile(3 * pivots + np.arange(rows), (3, 1))])
+        points = np.zeros((3 * pivots + rows, 3))
+        points[:, 0] = [*np.repeat([-1, 1, 2], pivots), *[0] * rows]
+        graph = graph_of([cliques], points, 1)
+        symbolic = analyse(graph)
+        lower, b = matrix_on(graph, symbolic.order), np.arange(1.0, symbolic.size + 1)
+        assert_close(factorise(symbolic, lower).solve(b), np.linalg.solve(symmetric(lower).toarray(), b))
+
+
+def test_refuses_a_factor_that_the_memory_cannot_hold(monkeypatch):
+    graph = grid_graph((24, 24, 24), sizes=3)
+    symbolic = analyse(graph)
+    monkeypatch.setenv("TIMBERFEM_MAX_MEMORY", str(8 * symbolic.entries - 1))
+    with pytest.raises(InputError, match=r"the factorisation of 46,875 unknowns needs about .* GB"):
+        analyse(graph)
+    monkeypatch.setenv("TIMBERFEM_MAX_MEMORY", str(symbolic.bytes_needed - 1))
+    with pytest.raises(InputError, match="of memory"):
+        factorise(symbolic, sparse.eye_array(symbolic.size, format="csc"))

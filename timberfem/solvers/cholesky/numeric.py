@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats
 from timberfem.solvers.cholesky.fronts import ALL, OUTSIDE_PATTERN, SUCCESS, eliminate, tile_count
 from timberfem.solvers.cholesky.lapack import serial_blas
@@ -29,6 +30,7 @@ def compute_panels(symbolic: SymbolicFactor, lower: Any) -> Floats:
     """The values of L, for the lower triangle of A in compressed sparse columns."""
     if lower.format != "csc" or lower.shape != (symbolic.size, symbolic.size):
         raise ValueError(f"expected a csc matrix of {symbolic.size} rows and columns, not {lower.format} {lower.shape}")
+    limits.check_memory(symbolic.bytes_needed, f"the factorisation of {symbolic.size:,} unknowns")
     work = _Factorisation(symbolic, lower)
     roots, waves = work.plan.schedule
     with serial_blas():

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from timberfem import limits
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
 from timberfem.fem.graph import NodeGraph
@@ -28,6 +29,7 @@ class FactorisationPlan:
     update_sizes: Ints  # [supernode]
     stack_offsets: Ints  # [supernode]; only for those below the root of a subtree
     stack_size: int  # enough for any of the subtrees
+    peak: int  # the most entries of update matrices that exist at one time
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +62,7 @@ class SymbolicFactor:
     @property
     def bytes_needed(self) -> int:
         """The memory for a factor and, at its peak, for the work of computing it."""
-        plan = self.plan()
-        roots, waves = plan.schedule
-        waiting = int(plan.update_sizes[roots].sum())
-        peak = waiting + plan.stack_size * min(thread_count(), len(roots))
-        for wave in waves:
-            waiting += int(plan.update_sizes[wave].sum())
-            peak = max(peak, waiting)
-            waiting -= sum(int(plan.update_sizes[self.tree.children(supernode)].sum()) for supernode in wave)
-        return 8 * (self.entries + peak + len(self.parents))
+        return 8 * (self.entries + self.plan().peak + len(self.parents))
 
     def plan(self) -> FactorisationPlan:
         """The plan for the present number of threads."""
@@ -79,8 +73,17 @@ class SymbolicFactor:
             work = schedule(self.tree, costs, threads if costs.sum() > _PARALLEL_COST else 1)
             offsets = np.zeros_like(sizes)
             stack = max((stack_updates(self.tree.first, sizes, root, offsets) for root in work.roots), default=0)
-            self._plans[threads] = FactorisationPlan(work, sizes, offsets, stack)
+            self._plans[threads] = FactorisationPlan(work, sizes, offsets, stack, self._peak(work, sizes, stack))
         return self._plans[threads]
+
+    def _peak(self, work: Schedule, sizes: Ints, stack: int) -> int:
+        waiting = int(sizes[work.roots].sum())
+        peak = waiting + stack * min(thread_count(), len(work.roots))
+        for wave in work.waves:
+            waiting += int(sizes[wave].sum())
+            peak = max(peak, waiting)
+            waiting -= sum(int(sizes[self.tree.children(supernode)].sum()) for supernode in wave)
+        return peak
 
     def _front_flops(self) -> Floats:
         pivots, rows = np.diff(self.tree.columns).astype(np.float64), np.diff(self.tree.row_starts)
@@ -113,10 +116,12 @@ def analyse(graph: NodeGraph) -> SymbolicFactor:
     nothing = np.empty(0, np.uint32)
     row_counts = walk(columns, nothing, nothing)
     row_starts = _starts(row_counts)
+    pivots = np.diff(columns)
+    panel_starts = _starts(pivots * (pivots + row_counts))
+    limits.check_memory(8 * int(panel_starts[-1] + row_starts[-1]), f"the factorisation of {columns[-1]:,} unknowns")
     rows, relative = np.empty((2, row_starts[-1]), np.uint32)
     walk(row_starts, rows, relative)
-    pivots = np.diff(columns)
-    tree = AssemblyTree(first, columns, row_starts, rows, relative, _starts(pivots * (pivots + row_counts)))
+    tree = AssemblyTree(first, columns, row_starts, rows, relative, panel_starts)
     return SymbolicFactor(order.astype(np.int64), tree, parents)
 
 
