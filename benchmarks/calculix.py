@@ -18,7 +18,7 @@ def mesh_lines(points, cells, cell_type, node_sets):
 
 
 def calculix_answer(lines, component):
-    """The function that runs a deck, whose step is still open, and gives a displacement of the node in the set ASKED."""
+    """The function that runs a deck, whose step is still open, and gives a displacement of the node set ASKED."""
     folder = tempfile.TemporaryDirectory()
     Path(folder.name, "job.inp").write_text("\n".join([*lines, "*NODE PRINT,NSET=ASKED", "U", "*END STEP", ""]))
 

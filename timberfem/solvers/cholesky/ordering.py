@@ -20,7 +20,7 @@ _STAGE_SHRINKAGE = 32  # a piece gets new sweeps when it is this many times smal
 _STAGE_VERTICES = 2000  # unless it has no more vertices than this
 _STALE_VERTICES = 200  # a larger piece also gets new sweeps when the old ones offer no good separator
 _PARALLEL_VERTICES = 5000  # a larger part that is alone in its stage is shared among the threads,
-_PARALLEL_PIECES = 5  # in at least this many pieces
+_PARALLEL_PIECES = 3  # in at least this many pieces
 _BINS = 256  # at most this many thresholds of a sweep are weighed for one split
 _HUB_DEGREE = 64  # a hub has more neighbours than this,
 _HUB_RATIO = 8  # and this many times more than the average vertex
@@ -170,7 +170,7 @@ def _dissect(
                 greatest = value if value > greatest else greatest
             span = np.int64(greatest) - np.int64(least)
             shift = 0
-            while span >> shift >= _BINS or span >> shift > 6 + count // 4:
+            while span >> shift >= _BINS or span >> shift > count:
                 shift += 1
             last = span >> shift
             for slot in range(last + 1):
