@@ -115,7 +115,7 @@ def _product_terms(part: Matrices, vectors: Floats, rows: Rows) -> _Terms:
 def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array, rows: Rows) -> _Terms:
     codes, followers = numbering.unknown_of.take(part.slots[rows]), numbering.followers
     width = codes.shape[1]
-    most = len(codes) * width * (width + 1) // 2
+    most = len(codes) * width**2  # not just a triangle, since an element may hold a slot twice
     if codes.min() < FIXED:
         counts = np.append(np.diff(followers.indptr), 1)[np.maximum(FIXED - 1 - codes, -1)].sum(axis=1)
         width, most = int(counts.max()), int(counts @ counts)
