@@ -6,7 +6,7 @@ tetrahedra have their corners at the origin and at 1 on each axis. A wedge is a 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class CellType:
     facet_type: str = ""  # of a line or surface cell; see also `facet_types`
     mirrored: tuple[int, ...] = ()  # the node order of the same cell, run through the other way round
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return len(self.nodes[0])
 
@@ -57,11 +57,16 @@ class CellType:
 
     def functions(self, local: Floats) -> Floats:
         """Shape functions [point, node] at local coordinates [point, axis]."""
-        return monomials_at(local, self._powers) @ self._coefficients
+        return self._evaluated(local, "_coefficients")
 
     def derivatives(self, local: Floats) -> Floats:
         """Derivatives of the shape functions [point, axis, node] at local coordinates [point, axis]."""
-        return (monomials_at(local, self._powers) @ self._slopes).reshape(len(local), self.dimension, len(self.nodes))
+        return self._evaluated(local, "_slopes").reshape(len(local), self.dimension, len(self.nodes))
+
+    def _evaluated(self, local: Floats, table: str) -> Floats:
+        if 1 < len(local) <= _RULE_POINTS and self.dimension:  # most likely those of a Gauss rule, which come again
+            return _at_rule(self.name, local.astype(float, copy=False).tobytes(), table).copy()
+        return monomials_at(local, self._powers) @ getattr(self, table)
 
     def outside(self, local: Floats) -> Floats:
         """How far local points lie outside the reference cell; negative inside."""
@@ -94,6 +99,12 @@ class CellType:
         return np.einsum("sta,tn->san", factors, self._coefficients).reshape(len(self._powers), -1)
 
 
+@lru_cache(64)
+def _at_rule(name: str, points: bytes, table: str) -> Floats:
+    kind = CELL_TYPES[name]
+    return monomials_at(np.frombuffer(points).reshape(-1, kind.dimension), kind._powers) @ getattr(kind, table)
+
+
 def monomials_at(local: Floats, powers: Ints) -> Floats:
     """Monomials [point, term] with the exponents [term, axis]."""
     table = np.ones((local.shape[1], powers.max(initial=0) + 1, len(local)))
@@ -105,6 +116,7 @@ def monomials_at(local: Floats, powers: Ints) -> Floats:
     return np.ascontiguousarray(values.T)
 
 
+_RULE_POINTS = 27
 _SIMPLEX_AXES = {"triangle": 2, "wedge": 2, "tetra": 3}  # so many of the first axes are barycentric
 _LINE = ((-1,), (1,), (0,))
 _TRIANGLE = ((0, 0), (1, 0), (0, 1), (0.5, 0), (0.5, 0.5), (0, 0.5))

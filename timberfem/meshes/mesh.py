@@ -46,7 +46,7 @@ class Mesh:
     warnings: tuple[str, ...] = field(default=())  # what was kept as it is, but may not be meant
     turned: Mapping[str, Bools] = field(default_factory=dict)  # the surface cells that were given clockwise
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return max(CELL_TYPES[name].dimension for name in self.cells)
 
@@ -64,9 +64,9 @@ class Mesh:
     @cached_property
     def size(self) -> float:
         """The diagonal of the bounding box. Geometric tolerances are fractions of it."""
-        return float(np.linalg.norm([np.ptp(self.points[:, axis]) for axis in range(3)]))
+        return float(np.linalg.norm([axis.max() - axis.min() for axis in self.points.T]))
 
-    @property
+    @cached_property
     def is_plane(self) -> bool:
         """Whether all nodes have the same z."""
         return bool(np.ptp(self.points[:, 2]) <= 1e-9 * self.size)

@@ -1,8 +1,10 @@
 """Parts of a mesh, chosen by group or by position."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +19,25 @@ from timberfem.meshes.topology import line_patches, topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 
 TOLERANCE = 1e-6  # of the mesh's size: what counts as the same coordinate, enough for files in single precision
+
+
+_Found = TypeVar("_Found")
+
+
+def _kept_with_topology(find: Callable[["Selection"], _Found]) -> Callable[["Selection"], _Found]:
+    """What some points and lines stand for does not depend on where the nodes lie, so it is found only once."""
+
+    @wraps(find)
+    def kept(selection: "Selection") -> _Found:
+        if selection.box is not None or selection.sides or max(selection.dimensions, default=0) > 1:
+            return find(selection)
+        known, cells = topology_of(selection.mesh).selected, selection.cells
+        key = find.__name__, selection.extra_nodes.tobytes(), *((name, rows.tobytes()) for name, rows in cells.items())
+        if key not in known:
+            known[key] = find(selection)
+        return copy(known[key])
+
+    return kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +67,7 @@ class Selection:
         return {kind.dimension for kind in kinds} | ({0} if len(self.extra_nodes) else set())
 
     @cached_property
+    @_kept_with_topology
     def nodes(self) -> Ints:
         """Every selected node, sorted."""
         if self.box is not None:
@@ -102,6 +124,7 @@ class Selection:
         return self._clipped(line_patches(edges.nodes[rows], edges.owners[rows], edges.on_boundary[rows]))
 
     @cached_property
+    @_kept_with_topology
     def edges(self) -> list[Patch]:
         """The selected edges and lines, each once. A position takes in the part of an edge that lies within it.
 

@@ -1,7 +1,10 @@
 """How cells meet: what all dimensions have in common, and the half-edges of surface cells."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,9 +20,9 @@ class CellCount:
 
     def __init__(self, mesh: Mesh, dimension: int) -> None:
         self.blocks = mesh.blocks(dimension)
-        ends = np.cumsum([0, *map(len, self.blocks.values())])
-        self.first_cell = dict(zip(self.blocks, ends.tolist(), strict=False))
-        self.cell_count = int(ends[-1])
+        ends = [0, *accumulate(map(len, self.blocks.values()))]
+        self.first_cell = dict(zip(self.blocks, ends, strict=False))
+        self.cell_count = ends[-1]
         self.node_count = len(mesh.points)
 
     def cell_at(self, cell: int) -> tuple[str, int]:
@@ -85,6 +88,7 @@ class Topology(Sides):
 
     def __init__(self, mesh: Mesh) -> None:
         super().__init__(mesh, 2)
+        self.selected: dict[Hashable, Any] = {}  # what selections have found in it
         self.nodes, self.owners = self.edge_table()
         keys = self.edge_keys(self.nodes)
         self._order = np.argsort(keys, kind="stable")
@@ -102,9 +106,10 @@ class Topology(Sides):
         if not len(self._keys):
             return np.full(len(lines), -1)
         keys = self.edge_keys(lines)
-        first, stop = np.searchsorted(self._keys, keys), np.searchsorted(self._keys, keys, side="right")
+        first, stop = self._keys.searchsorted(keys), self._keys.searchsorted(keys, side="right")
         found = np.where(stop > first, self._order.take(first, mode="clip"), -1)
-        if lines.shape[1] == 3:  # the two faces of a slit that is one edge long differ in their middle node only
+        if lines.shape[1] == 3 and (self.nodes[found, 2] != lines[:, 2]).any():
+            # the two faces of a slit that is one edge long differ in their middle node only
             for step in range(1, int((stop - first).max(initial=0))):
                 other = self._order.take(first + step, mode="clip")
                 found = np.where((first + step < stop) & (self.nodes[other, 2] == lines[:, 2]), other, found)

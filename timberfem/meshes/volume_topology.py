@@ -11,7 +11,7 @@ from timberfem.arrays import Bools, Ints
 from timberfem.meshes.cell_types import CELL_TYPES, CellType
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Mesh
-from timberfem.meshes.topology import Sides
+from timberfem.meshes.topology import Sides, Topology, topology_of
 
 # The columns that the nodes of a face take in a row of four corners, four middles and a centre.
 _COLUMNS = {
@@ -176,11 +176,11 @@ def _search(known: Ints, wanted: Ints) -> Ints:
     return np.where(first < len(known), first, -1)[len(known) :]
 
 
-_known: WeakKeyDictionary[Mesh, VolumeTopology] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Topology, VolumeTopology] = WeakKeyDictionary()
 
 
 def volume_topology_of(mesh: Mesh) -> VolumeTopology:
-    """The topology of the volume cells of a mesh, worked out once."""
-    if mesh not in _known:
-        _known[mesh] = VolumeTopology(mesh)
-    return _known[mesh]
+    """The topology of the volume cells of a mesh, worked out once for all meshes with the same cells."""
+    if (cells := topology_of(mesh)) not in _known:
+        _known[cells] = VolumeTopology(mesh)
+    return _known[cells]

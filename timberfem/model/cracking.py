@@ -17,7 +17,7 @@ def mean_load_factor(model: Model, name: str) -> float | None:
     The loads count as one more measure of the displacement, so the jumps that they cause come with the flexibility of
     the faces, and the displacement itself is never needed.
     """
-    problem = build_problem(model, Notes())
+    problem = build_problem(model, Notes(), checked=False)
     structure, cracks, actions = problem.structure, problem.cracks, problem.cases[MAIN]
     if actions.imposed.any() or actions.free_strains:
         return None

@@ -14,6 +14,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS
+from timberfem.elements.continuum import transformed
+from timberfem.elements.grain import StraightGrain
 from timberfem.elements.plane import PlaneBlock, cell_gradients
 from timberfem.fem.assembly import Configuration
 from timberfem.materials.rotation import plane_strain_rotation
@@ -21,6 +23,8 @@ from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.post.tip_fields import TipFields
+
+_REVERSED = np.array([[1, 1, -1], [1, 1, -1], [-1, -1, 1]])  # turns the angle of a strain rotation the other way
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +118,10 @@ def _cell_values(
     gradients, functions = ring.axes @ gradients, block.cell_type.functions(block.rule.points)
     weights, at, volumes = ring.weights[nodes], functions @ places[nodes], areas[..., None] * block.thickness
     strain, stress = (values[..., :3] for values in block.strains_and_stresses(trial))
-    grain = block.grain.directions(functions @ points[nodes]) @ ring.axes.T
-    stress = np.einsum("cpi,cpij->cpj", stress, plane_strain_rotation(grain))
-    from_grain = plane_strain_rotation(grain * [1, -1])
-    strain = np.einsum("cpij,cpj->cpi", from_grain, strain)
+    where = np.zeros((1, 1, 2)) if isinstance(block.grain, StraightGrain) else functions @ points[nodes]
+    to_grain = plane_strain_rotation(block.grain.directions(where) @ ring.axes.T)
+    from_grain = to_grain.swapaxes(2, 3) * _REVERSED
+    stress, strain = transformed(stress, to_grain), transformed(strain, from_grain)
     rates = gradients @ motions[nodes][:, None]  # [cell, point, by axis, of component]
     slope = np.stack([strain[..., 0], (strain[..., 2] + rates[..., 0, 1] - rates[..., 1, 0]) / 2], axis=-1)
     tensors = (stress * volumes)[..., [0, 2, 2, 1]].reshape(len(nodes), -1, 2)
@@ -125,7 +129,7 @@ def _cell_values(
     np.add.at(slopes, nodes, np.column_stack([slope.mean(axis=1), np.ones(len(nodes))])[:, None])
     free_slope = np.zeros(strain.shape)
     if trial.free_strain is not None:
-        free = np.einsum("cpij,cpj->cpi", from_grain, trial.free_strain[..., :3])
+        free = transformed(trial.free_strain[..., :3], from_grain)
         free_slope = _free_slope(nodes, at, gradients, free) * (weights @ functions.T)[..., None] * volumes
         strain = strain - free
     columns = [at, np.einsum("cpxn,cn->cpx", gradients, weights) * volumes, free_slope, stress, strain, slope]

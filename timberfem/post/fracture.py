@@ -16,7 +16,8 @@ from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import UX, UY, slots_of
 from timberfem.errors import SolutionError
 from timberfem.meshes.cutting import Faces
-from timberfem.meshes.geometry import integration_points, right_of
+from timberfem.meshes.geometry import right_of
+from timberfem.meshes.quadrature import gauss_rule
 
 State = Literal["open", "partly closed", "closed"]
 
@@ -44,16 +45,18 @@ class CrackLine:
 def crack_line(points: Floats, faces: Sequence[Faces], thickness: Floats) -> CrackLine:
     """`thickness` is that of each surface cell; where the two sides differ, the thinner one cracks."""
     pairs, normals, length, area, lost, at_tips = [], [], 0.0, 0.0, 0.0, 0.0
+    rule = gauss_rule("line", 7)
     for face in faces:
         cell_type = face.left.cell_type
-        lengths = integration_points(points, face.left).weights.sum(axis=1)
+        corners = points[face.left.nodes, :2]
+        lengths = np.linalg.norm(cell_type.derivatives(rule.points)[:, 0] @ corners, axis=2) @ rule.weights
         length += lengths.sum()
         areas = lengths * np.minimum(thickness[face.left.owners], thickness[face.right.owners])
         area += areas.sum()
         tips = (face.left.nodes == face.right.nodes).sum(axis=1)
         at_tips += areas @ tips / (2, 6)[cell_type.order - 1]
         lost += _LOST_AT_TIP[cell_type.order] * lengths @ tips
-        tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ points[face.left.nodes, :2]
+        tangents = cell_type.derivatives(0.999 * cell_type.reference_nodes)[:, 0] @ corners
         normals.append(right_of(tangents / np.linalg.norm(tangents, axis=2, keepdims=True)).reshape(-1, 2))
         pairs.append(np.stack([face.left.nodes.ravel(), face.right.nodes.ravel()], axis=1))
     every, normal = np.concatenate(pairs), np.concatenate(normals)

@@ -14,9 +14,11 @@ class TipFields:
     def __init__(self, compliance: Floats) -> None:
         a = compliance + np.diag([0, 0, 1e-7 * compliance[2, 2]])  # an isotropic plane has a double root
         self.compliance = a
-        roots = np.roots([a[0, 0], -2 * a[0, 2], 2 * a[0, 1] + a[2, 2], -2 * a[1, 2], a[1, 1]])
+        companion = np.eye(4, k=-1)  # its eigenvalues are the roots of the characteristic equation
+        companion[0] = np.array([-2 * a[0, 2], 2 * a[0, 1] + a[2, 2], -2 * a[1, 2], a[1, 1]]) / -a[0, 0]
+        roots = np.linalg.eigvals(companion)
         self._roots = mu = roots[roots.imag > 0]
-        self._amplitudes = np.linalg.inv(np.array([[1, 1], -mu]))  # [root, mode]
+        self._amplitudes = np.array([[-mu[1], -1], [mu[0], 1]]) / (mu[0] - mu[1])  # [root, mode]
         self._stresses = np.array([mu**2, [1, 1], -mu])  # [component, root]
         strains = a @ self._stresses
         self._slopes = np.array([strains[0], strains[1] / mu])  # of ux and uy along x

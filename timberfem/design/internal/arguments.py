@@ -120,7 +120,7 @@ class Arguments:
             raise InputError(f"the shapes of the arrays do not match: {shapes}") from None
         for name, values in arrays.items():
             kind = self._kinds[name]
-            if np.any(outside := (values < kind.usual[0]) | (values > kind.usual[1])):
+            if np.count_nonzero(outside := (values < kind.usual[0]) | (values > kind.usual[1])):
                 value = f"{first(values, outside)} {kind.quantity.unit}".rstrip()
                 report(f"{name} = {value} is far from any timber beam's. Is it in another unit?")
         return given
@@ -134,7 +134,7 @@ class Arguments:
 
 
 def require(name: str, values: Floats, good: Bools, what: str) -> None:
-    if not np.all(good):
+    if np.count_nonzero(good) < np.size(good):
         raise InputError(f"{name} must be {what}, got {first(values, ~good)}")
 
 

@@ -4,7 +4,7 @@ The origin is the notch corner. x runs towards the full section, and y towards t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from timberfem.details.common.fracturing import CRACK, RODS, Rods
 from timberfem.materials.material import Material
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.grading import Grading, evenly
+from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model
 from timberfem.model.parts.loads import MAIN, Load
 from timberfem.model.parts.sections import PlaneStress
@@ -70,6 +71,7 @@ class Submodel:
     criterion: str = "total"
     friction: float = 0.0
     rods: Rods | None = None
+    _models: list[Model] = field(default_factory=list, init=False, compare=False)  # the first; others differ by mesh
 
     @property
     def net_length(self) -> float:
@@ -111,6 +113,11 @@ class Submodel:
             },
             mapping=self._skewed if self.taper or self.grain else None,
         )
+        if not self._models:
+            self._models.append(self._on(mesh))
+        return self._models[0].model_copy(update={"mesh": mesh})
+
+    def _on(self, mesh: Mesh) -> Model:
         rods: list[Any] = []
         springs: list[Any] = []
         if self.rods is not None:
@@ -126,7 +133,7 @@ class Submodel:
                 "supports": [{"on": "full_end", "ux": 0, "uy": 0}],
                 "loads": end_loads(self.net_length, self.shear, self.moment, self.axial_force),
                 "cracks": [
-                    crack | ({"springs": springs} if springs and self.rods and self.rods.distance < tip else {})
+                    crack | ({"springs": springs} if springs and self.rods and self.rods.distance < self._tip else {})
                 ],
                 "probes": [{"name": LOAD_POINT, "on": LOAD_POINT}],
             }

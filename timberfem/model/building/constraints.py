@@ -158,6 +158,8 @@ def imposed_values(constraints: Constraints, restraints: Sequence[Restraint], ca
 
 def mark_held(structure: Structure, selection: Selection, nodes: Ints, what: str, clamped: bool) -> None:
     """Note where holding some nodes makes the stress infinite."""
+    if not structure.checked:
+        return
     if selection.solid_edges and not (selection.faces or selection.volumes):
         structure.mark_singular(
             f"a {what} along a line", np.concatenate([patch.nodes.ravel() for patch in selection.solid_edges])

@@ -62,8 +62,9 @@ class Problem:
     checks: Mapping[str, Check]
 
 
-def build_problem(model: "Model", notes: Notes) -> Problem:
-    structure, cracks = _build_structure(model, notes)
+def build_problem(model: "Model", notes: Notes, checked: bool = True) -> Problem:
+    """Not `checked`, it skips what only warns or refuses: for the coarse twin of a model that is solved in full."""
+    structure, cracks = _build_structure(model, notes, checked)
     ties, springs, restraints = [], [], []
     for number, tie in enumerate(model.ties, 1):
         with blame(label := f"ties[{number}]"):
@@ -86,7 +87,8 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
     _warn_of_shared_reactions(structure, constraints, restraints)
 
     cases = {name: _actions(model, structure, constraints, restraints, name) for name in model._case_names}
-    check_stability(structure, constraints)
+    if checked:
+        check_stability(structure, constraints)
     acting = structure.acting
     combined = {case for factors in model.combinations.values() for case in factors}
     if combined and (unused := [name for name in cases if name not in combined]):
@@ -101,12 +103,13 @@ def build_problem(model: "Model", notes: Notes) -> Problem:
     return Problem(structure, constraints, restraints, cracks, ties, springs, cases, checks_of(model, notes))
 
 
-def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[OpenCrack]]:
+def _build_structure(model: "Model", notes: Notes, checked: bool) -> tuple[Structure, list[OpenCrack]]:
     """The cells and all that lies within them, and the rigid bodies."""
     sections = dict(enumerate(model.sections, 1))
     planes, solids = _of_kind(sections, PlaneSection), _of_kind(sections, Solid)
     shells, members = _of_kind(sections, Shell), _of_kind(sections, Member)
-    check_mesh(model, notes, bool(planes))
+    if checked:
+        check_mesh(model, notes, bool(planes))
     if planes and (solids or shells):
         raise InputError("sections: plane cells cannot be mixed with solids or shells; a shell also works in its plane")
     if not planes and (model.cracks or model.joints):
@@ -116,6 +119,7 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
     curves: dict[str, Crack | Joint] = {**cracked, **jointed}
     mesh, faces = open_curves(model.mesh, {label: part.on for label, part in curves.items()})
     structure = Structure(mesh, notes, model._dimension)
+    structure.checked = checked
     for patch in (side for curve in faces.values() for face in curve for side in (face.left, face.right)):
         structure.on_cut[structure.topology.find(patch.nodes)] = True
     materials = {name: Constants(material, name, notes) for name, material in model.materials.items()}
@@ -132,7 +136,8 @@ def _build_structure(model: "Model", notes: Notes) -> tuple[Structure, list[Open
             model.loads,
             [*model.supports, *model.springs, *model.ties, *model.rigid, *members.values()],
         )
-    structure.mark_singular("a sharp corner or crack tip", structure.boundary.sharp_corners())
+    if checked:
+        structure.mark_singular("a sharp corner or crack tip", structure.boundary.sharp_corners())
     tie_middle_nodes(structure, topology_of(model.mesh))
     add_members(structure, members, materials)
     cracks = []
@@ -228,6 +233,8 @@ def _warn_of_shared_reactions(structure: Structure, constraints: Constraints, re
     """Several supports that hold the same motion of a rigid body share its reaction in no definite way."""
     names = {restraint.index: restraint.name for restraint in restraints}
     dropped, kept = constraints.repetitions()
+    if not len(dropped):
+        return
     apart = constraints.node_of(dropped) != constraints.node_of(kept)
     for a, b in np.unique(constraints.origin[np.column_stack([kept, dropped])[apart]], axis=0).tolist():
         if a in names and b in names and names[a] != names[b]:

@@ -96,6 +96,7 @@ class Structure:
         self.joints: list[Joined] = []
         self.contacts: list[Touching] = []
         self.on_cut = np.zeros(len(self.topology.nodes), dtype=bool)  # the half-edges that the engine has opened
+        self.checked = True  # whether anyone will read its warnings
         self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause
         self.acting = Acting()
         self._added: list[tuple[int, str]] = []  # the first of some added nodes, and what they belong to
@@ -186,7 +187,7 @@ class Structure:
     def nodes_of(self, selection: Selection) -> Ints:
         """The selected nodes. A position passes over those that no element uses; in a group they are an error."""
         nodes = selection.nodes
-        used = self.active.reshape(-1, SLOTS)[nodes].any(axis=1)
+        used = self.active.reshape(-1, SLOTS).take(nodes, axis=0).any(axis=1)
         if not len(nodes):
             raise InputError("no node lies at this position")
         if not used.any() or (selection.box is None and not used.all()):

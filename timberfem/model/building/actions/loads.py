@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, cross
 from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, RZ, SLOTS, Block
 from timberfem.errors import InputError
@@ -42,6 +42,7 @@ class Loading:
         total = sum(spread.weights.sum() for spread in spreads)
         if total <= 1e-9 * structure.mesh.size and load.on_plan:
             raise InputError("on_plan = true, but this place is vertical and has no extent on plan")
+        forces: list[Floats]
         if load.moment is not None:
             moment = np.array(load.moment if isinstance(load.moment, tuple) else (0, 0, load.moment))
             if structure.dimension == 2 and moment[:2].any():
@@ -50,10 +51,10 @@ class Loading:
                 raise InputError("in space, a moment is a vector [x, y, z]")
             rotating = all(structure.has(spread.nodes, RZ).all() for spread in spreads)
             on_cells = all(members is None and spread.patch is not None for spread, members in targets)
-            turn, centroid, left = _couple(
-                structure, spreads, moment * (on_cells or not rotating), 1e-3 if rotating else 1e-9
-            )
-            left = left if on_cells or not rotating else moment
+            turn: Floats = np.zeros(3)
+            centroid, left = turn, moment
+            if on_cells or not rotating:
+                turn, centroid, left = _couple(structure, spreads, moment, 1e-3 if rotating else 1e-9)
             if not rotating and np.abs(left).max() > 1e-6 * np.abs(moment).max():
                 raise InputError(
                     "these nodes cannot take a moment: they do not rotate, and have no lever arm for it. "
@@ -67,7 +68,7 @@ class Loading:
                         f"{label}: the moment turns {structure.node_text(spread.nodes[drilling][0])} about the shell's "
                         "normal, where a node has next to no stiffness. Put it on edges, cells or a rigid point"
                     )
-            forces = [np.cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]
+            forces = [cross(turn, spread.positions - centroid) * spread.weights[..., None] for spread in spreads]
         elif load.force is not None:
             forces = [_vectors(structure, load.force, spread) * spread.weights[..., None] / total for spread in spreads]
         else:

@@ -81,7 +81,7 @@ def build_crack(structure: Structure, crack: Crack, faces: Sequence[Faces], labe
         for index in sorted(set(zone_of_edge.tolist())):
             zone = structure.zones[index]
             materials |= {constants.name: constants for constants in zone.makeup.materials}
-            if not all(constants.isotropic for constants in zone.makeup.materials):
+            if structure.checked and not all(constants.isotropic for constants in zone.makeup.materials):
                 _warn_off_grain(structure, zone, patch.nodes[zone_of_edge == index], label)
     bridge = None
     if crack.springs:
