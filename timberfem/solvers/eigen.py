@@ -143,12 +143,14 @@ class _Subspace:
 
     def _extend(self, new: Floats) -> None:
         basis = self._basis[: len(self._projected)]
-        for _ in range(2):  # twice is enough (Parlett, The Symmetric Eigenvalue Problem, § 6.9)
+        # Twice is enough, and what shrinks again the second time is round-off (Parlett, The Symmetric Eigenvalue
+        # Problem, § 6.9).
+        for least in (1e-20, 0.25):
             pushed = self._K @ new
             sizes = np.sqrt(np.abs(np.einsum("um,um->m", new, pushed))) + 1e-300
             new = (new - basis.T @ (basis @ pushed)) / sizes
             squares, mixtures = np.linalg.eigh(new.T @ (self._K @ new))
-            kept = squares > max(1e-20, 1e-12 * squares.max(initial=0))
+            kept = squares > max(least, 1e-12 * squares.max(initial=0))
             new = new @ (mixtures[:, kept] / np.sqrt(squares[kept]))
         old, size = len(basis), len(basis) + new.shape[1]
         self._basis[old:size] = new.T
