@@ -75,16 +75,12 @@ class Locator:
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower and upper corners [axis, cell] of boxes round the cells, with room for bulging edges."""
-        blocks = self.topology.blocks.values()
-        low, high = (
-            np.array(
-                [
-                    np.concatenate([x[:0], *(pick.reduce(x[cells.T], axis=0) for cells in blocks)])
-                    for x in self.mesh.points.T[: self._axes]
-                ]
-            )
-            for pick in (np.minimum, np.maximum)
-        )
+        low, high = np.empty((2, self._axes, self.topology.cell_count))
+        for axis, x in enumerate(np.ascontiguousarray(self.mesh.points.T[: self._axes])):
+            for name, cells in self.topology.blocks.items():
+                own, first = x.take(cells.T), self.topology.first_cell[name]
+                low[axis, first : first + len(cells)] = own.min(axis=0)
+                high[axis, first : first + len(cells)] = own.max(axis=0)
         margin = _BULGE * (high - low)
         if self.dimension < self._axes:
             size, kink = self._sizes_and_kinks
