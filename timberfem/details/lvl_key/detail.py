@@ -24,7 +24,7 @@ _CONSTANTS = {
 _TABLE = "Schmidt 2018, table 4-8"
 _MOST_CELLS = 2000  # in the key
 _MOST_STEPS = 2000
-_EXPECTED = ("loose nodes", "the end of a contact", "large strain")  # the detail says it in its own words
+_EXPECTED = ("loose nodes", "the end of a contact", "large strain", "large rotation")  # said in its own words
 
 _Strength = Annotated[PositiveStress, Field(ge=1, le=300)]
 _Factor = Annotated[Number, Field(gt=0, le=10)]

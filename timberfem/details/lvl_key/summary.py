@@ -32,7 +32,7 @@ def misses(key: "LvlKey", results: Mapping[str, Any]) -> Iterator[str]:
     yield (
         "the peak depends on the mesh, and has no error estimate. The key yields in shear at "
         f"{figure(results['shear_limit'] / 1e3, 'kN', 3)}; any more is hardening in a band as narrow as the cells. "
-        "Its yield stress is a fit, not a material constant"
+        "Its yield stress is a fit, not a material constant. The key's faces turn far there, which the model ignores"
     )
     yield (
         "the stiffness is that of reloading (27 kN/mm in the tests on 40 mm keys); on first loading they gave about "

@@ -123,8 +123,8 @@ def _respond(
     trial: Floats,
 ) -> None:
     (E, EA, EI), y, areas, bends = elastic, fibres[0], fibres[1], strains.shape[2] > 1
-    strain, change, stress, modulus, lost = np.empty((5, len(y)))
-    virgin = np.zeros(trial.shape[2])
+    strain, change, stress = np.empty(len(y)), np.empty(len(y)), np.empty(len(y))
+    modulus, lost, virgin = np.empty(len(y)), np.empty(len(y)), np.zeros(2 * len(y))
     for element in range(strains.shape[0]):
         for point in range(strains.shape[1]):
             axial, curvature = strains[element, point, 0], strains[element, point, 1] if bends else 0.0
@@ -132,21 +132,21 @@ def _respond(
             reached = max(committed[element, point, _REACHED], abs(axial) + abs(curvature) * y[-1])
             for index in range(_HEAD):
                 trial[element, point, index] = 0.0
-            parts = _corners_passed(curve, reached)
-            if parts:
+            if reached > curve[2, 0] + _TOUCH:
                 old, new = committed[element, point], trial[element, point]
-                known = _corners_passed(curve, old[_REACHED])
+                parts, known = _corners_passed(curve, reached), _corners_passed(curve, old[_REACHED])
                 stretched, bent, slope = axial - old[0], curvature - old[1], curve[4, parts - 1]
                 for f in range(len(y)):
-                    strain[f], change[f] = axial - y[f] * curvature, stretched - y[f] * bent
-                for f in range(len(y)):
-                    stress[f], modulus[f], lost[f] = slope * strain[f], slope, 0.0
+                    stress[f], modulus[f], lost[f] = slope * (axial - y[f] * curvature), slope, 0.0
                 for part in range(parts if kinematic else 0):
                     row, own = _HEAD + part * len(y), (curve[4, part - 1] if part else E) - curve[4, part]
-                    before = old[row:] if part < known else virgin
-                    added = change if part < known else strain
-                    _add_part(before, added, curve[2, part], own, stress, modulus, lost, new[row:])
+                    for f in range(len(y)):
+                        total, changed = axial - y[f] * curvature, old[np.uint64(row + f)] + (stretched - y[f] * bent)
+                        strain[f] = changed if part < known else total
+                    _add_part(strain, curve[2, part], own, stress, modulus, lost, new[row:])
                 if not kinematic:
+                    for f in range(len(y)):
+                        change[f] = stretched - y[f] * bent
                     before = old[_HEAD:] if known else virgin
                     _return_map(change, before, curve, E, stress, modulus, lost, new[_HEAD:])
                 N, M, k_NN, k_NM, k_MM, work = 0.0, 0.0, 0.0, 0.0, 0.0, old[_LOST]
@@ -174,18 +174,11 @@ def _corners_passed(curve: Floats, reached: float) -> int:
 
 @subroutine
 def _add_part(
-    before: Floats,
-    change: Floats,
-    limit: float,
-    own: float,
-    stress: Floats,
-    modulus: Floats,
-    lost: Floats,
-    after: Floats,
+    strains: Floats, limit: float, own: float, stress: Floats, modulus: Floats, lost: Floats, after: Floats
 ) -> None:
-    """One elastic, perfectly plastic part of each fibre, with its `own` modulus."""
-    for f in range(len(change)):
-        strain = before[f] + change[f]
+    """One elastic, perfectly plastic part of each fibre, with its `own` modulus and its strains if it stays elastic."""
+    for f in range(len(strains)):
+        strain = strains[f]
         after[f] = held = min(max(strain, -limit), limit)
         slip = abs(strain - held)
         stress[f] += own * held

@@ -67,7 +67,8 @@ def _warn_of_contacts(structure: Structure, followed: Followed, steps: list[int]
         if turn > _CONTACT_TURN:
             structure.notes.warn(
                 f"{label} turns by {turn:.2g} rad in the case {followed.name!r}, but its forces keep the directions "
-                "and lever arms of the undeformed shapes. A body that tips over would be held up"
+                "and lever arms of the undeformed shapes. A body that tips over would be held up",
+                topic="large rotation",
             )
         if (sunk := max(own.partner.sunk(own.face, point.displacement) for point in points)) > _SUNK:
             structure.notes.warn(
