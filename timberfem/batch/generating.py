@@ -28,7 +28,7 @@ class Distribution(Input):
 class Normal(Distribution):
     """The normal distribution."""
 
-    mean: Number
+    mean: Number = Field(description="Of the values.")
     cov: Annotated[Fraction, Field(gt=0, le=2)] | None = Field(None, description="Deviation over mean: 0.1, or '10 %'.")
     deviation: Annotated[Number, Field(gt=0)] | None = Field(None, description="In place of cov.")
 
@@ -51,7 +51,7 @@ class Normal(Distribution):
 class LogNormal(Normal):
     """Mean and scatter are those of the values, not of their logarithms."""
 
-    mean: Annotated[Number, Field(gt=0)]
+    mean: Annotated[Number, Field(gt=0)] = Field(description="Of the values, not of their logarithms.")
 
     def _fractiles(self, shares: Floats) -> Floats:
         variance = math.log1p((self._deviation / self.mean) ** 2)
@@ -61,8 +61,8 @@ class LogNormal(Normal):
 class Uniform(Distribution):
     """Every value from `low` to `high` is as likely."""
 
-    low: Number
-    high: Number
+    low: Number = Field(description="The least value.")
+    high: Number = Field(description="The greatest value.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

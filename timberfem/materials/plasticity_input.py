@@ -11,7 +11,9 @@ from timberfem.inputs.definition import Fraction, Input, PositiveStress, Stress
 class Plasticity(Input):
     """Von Mises' criterion with a yield stress, or Hoffman's with the material's strengths."""
 
-    criterion: Literal["von_mises", "hoffman"] = "von_mises"
+    criterion: Literal["von_mises", "hoffman"] = Field(
+        "von_mises", description="von_mises with a yield stress, or hoffman with the material's strengths."
+    )
     yield_stress: PositiveStress | None = Field(None, description="For von Mises, unless `hardening` gives it.")
     hardening_modulus: Annotated[Stress, Field(ge=0)] = Field(0.0, description="Stress over plastic strain.")
     hardening: Annotated[tuple[tuple[Fraction, PositiveStress], ...], Field(min_length=1)] | None = Field(

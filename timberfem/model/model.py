@@ -51,27 +51,29 @@ def _mesh(value: Any) -> Mesh:
 class Model(Input):
     """A finite-element model. It is frozen: `solve()` returns the results, and `replace()` a changed copy."""
 
-    mesh: Annotated[Mesh, PlainValidator(_mesh)]
+    mesh: Annotated[Mesh, PlainValidator(_mesh)] = Field(description="A mesh, or the path of its file.")
     materials: dict[Name, Material] = Field({}, description="By name.")
-    sections: tuple[AnySection, ...] = Field(min_length=1)
-    rigid: tuple[Rigid, ...] = ()
-    rods: tuple[Rod, ...] = ()
-    joints: tuple[Joint, ...] = ()
-    ties: tuple[Tie, ...] = ()
-    springs: tuple[Spring, ...] = ()
-    contacts: tuple[Contact, ...] = ()
-    supports: tuple[Support, ...] = ()
-    loads: tuple[Load, ...] = ()
+    sections: tuple[AnySection, ...] = Field(min_length=1, description="What the cells are made of; each has a `type`.")
+    rigid: tuple[Rigid, ...] = Field((), description="Rigid bodies.")
+    rods: tuple[Rod, ...] = Field((), description="Screws and glued-in rods.")
+    joints: tuple[Joint, ...] = Field((), description="Curves that may slip and open.")
+    ties: tuple[Tie, ...] = Field((), description="Places that move alike.")
+    springs: tuple[Spring, ...] = Field((), description="Springs and elastic beds.")
+    contacts: tuple[Contact, ...] = Field((), description="Faces that may touch.")
+    supports: tuple[Support, ...] = Field((), description="What is held or moved.")
+    loads: tuple[Load, ...] = Field((), description="Each belongs to one load case.")
     combinations: dict[Name, dict[Name, Number]] = Field({}, description="For each, a factor per load case.")
-    cracks: tuple[Crack, ...] = ()
-    probes: tuple[Probe, ...] = ()
-    lines: tuple[Line, ...] = ()
-    cuts: tuple[Cut, ...] = ()
+    cracks: tuple[Crack, ...] = Field((), description="Curves that are cut open.")
+    probes: tuple[Probe, ...] = Field((), description="Results at points.")
+    lines: tuple[Line, ...] = Field((), description="Results along straight lines.")
+    cuts: tuple[Cut, ...] = Field((), description="Section forces across straight lines.")
     strength_basis: StrengthBasis | None = Field(None, description="Asks for the utilisation, with these strengths.")
     service_class: Literal[1, 2, 3] | None = Field(None, description="For design strengths.")
     cases: dict[Name, Case] = Field({}, description="The duration of each load case, for design strengths.")
-    utilisation: Utilisation | None = None
-    analysis: AnyAnalysis = Field(default_factory=Analysis)
+    utilisation: Utilisation | None = Field(None, description="How the stresses are checked.")
+    analysis: AnyAnalysis = Field(
+        default_factory=Analysis, description="A table with a `type`; by default a linear one."
+    )
     _source: str = PrivateAttr("")  # its file
 
     def solve(self) -> "Results":

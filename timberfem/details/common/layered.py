@@ -19,7 +19,7 @@ BOARD_GRADE = "C24"
 class Layer(Input):
     """One layer of a detail's wall."""
 
-    thickness: Size
+    thickness: Size = Field(description="Of this layer.")
     angle: Angle = Field(0.0, description="From the span to the grain, anticlockwise seen from above.")
     material: Material | None = Field(None, description="In place of the detail's material.")
 

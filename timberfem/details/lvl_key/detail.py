@@ -34,9 +34,9 @@ class KeyTest(Input):
     """One test on a single key."""
 
     force: Annotated[Force, Field(gt=0)] = Field(description="The highest up to 12 mm of slip.")
-    thickness: Size | None = Field(None, description="By default the detail's, as are the other sizes.")
-    embedment: Size | None = None
-    bearing_thickness: Size | None = None
+    thickness: Size | None = Field(None, description="By default the detail's.")
+    embedment: Size | None = Field(None, description="By default the detail's.")
+    bearing_thickness: Size | None = Field(None, description="By default the detail's.")
 
 
 def _tests(value: Any) -> Any:

@@ -25,7 +25,7 @@ class Tie(Input):
     """Makes two places move alike. Nodes are paired by their position within each; a single node leads all others."""
 
     name: Name | None = Field(None, description="For the force that it carries.")
-    between: tuple[On, On]
+    between: tuple[On, On] = Field(description="The two places.")
     components: Annotated[tuple[Component, ...], Field(min_length=1)] | None = Field(
         None, description="By default all that both places have."
     )
@@ -51,18 +51,18 @@ class Spring(Placed):
     """
 
     name: Name | None = Field(None, description="For its results; by default that of its group.")
-    between: tuple[On, On] | None = None
+    between: tuple[On, On] | None = Field(None, description="Two places, in place of `on` or `at`.")
     per: Per | None = Field(
         None,
         description="What a stiffness counts for: each point (N/mm), a length (N/mm per mm), an area (N/mm per mm²), "
         "or the total, spread evenly (N/mm). It is needed for more than a point.",
     )
-    ux: Stiffness | None = None
-    uy: Stiffness | None = None
-    uz: Stiffness | None = None
-    rx: Stiffness | None = None
-    ry: Stiffness | None = None
-    rz: Stiffness | None = None
+    ux: Stiffness | None = Field(None, description="The stiffness along that axis, or a law.")
+    uy: Stiffness | None = Field(None, description="The stiffness along that axis, or a law.")
+    uz: Stiffness | None = Field(None, description="The stiffness along that axis, or a law.")
+    rx: Stiffness | None = Field(None, description="The stiffness about that axis, per radian, or a law.")
+    ry: Stiffness | None = Field(None, description="The stiffness about that axis, per radian, or a law.")
+    rz: Stiffness | None = Field(None, description="The stiffness about that axis, per radian, or a law.")
     axes: Direction | None = Field(None, description="Its own x axis, as for a support.")
     across: Vector | None = Field(None, description="Its own y axis, in space.")
     friction: Annotated[Number, Field(ge=0, le=2)] = Field(
@@ -129,8 +129,8 @@ class JointZone(Input):
     """A part of a joint with other stiffnesses. Where zones overlap, the later one counts."""
 
     on: On = Field(description="A curve, or a position such as { x = [0, 1800] }.")
-    slip_stiffness: _JointStiffness | None = None
-    opening_stiffness: _JointStiffness | None = None
+    slip_stiffness: _JointStiffness | None = Field(None, description="In place of the joint's own.")
+    opening_stiffness: _JointStiffness | None = Field(None, description="In place of the joint's own.")
 
 
 class Cohesive(Input):
@@ -146,13 +146,13 @@ class Cohesive(Input):
 class Joint(Input):
     """A curve of the uncut mesh that the engine opens, and whose faces it joins again."""
 
-    name: Name
+    name: Name = Field(description="For its results.")
     on: On = Field(description="A curve inside the body, along edges of its cells.")
     slip_stiffness: _JointStiffness | None = Field(None, description="In N/mm per mm of joint; it may be 0 or 'rigid'.")
     opening_stiffness: _JointStiffness | None = Field(
         None, description="Likewise. It resists closing as much as opening."
     )
-    zones: tuple[JointZone, ...] = ()
+    zones: tuple[JointZone, ...] = Field((), description="Parts with other stiffnesses.")
     cohesive: Cohesive | None = Field(None, description="In place of the stiffnesses, for a nonlinear analysis.")
 
     @field_validator("cohesive", mode="before")

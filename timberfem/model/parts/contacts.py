@@ -11,7 +11,7 @@ from timberfem.model.parts.places import Name, On
 class RigidLine(Input):
     """The endless edge of a rigid half-plane."""
 
-    through: Point
+    through: Point = Field(description="A point on it.")
     normal: tuple[Number, Number] = Field(description="Points out of the obstacle, towards the body.")
 
     @model_validator(mode="after")
@@ -24,18 +24,18 @@ class RigidLine(Input):
 class RigidCircle(Input):
     """A rigid disc, or a rigid hole if the body lies within it."""
 
-    centre: Point
-    radius: Size
+    centre: Point = Field(description="Of the obstacle.")
+    radius: Size = Field(description="Of the obstacle.")
 
 
 class Contact(Input):
     """Edges of a plane model that may press and slide on each other, or on a rigid line or circle, and lift off."""
 
-    name: Name
+    name: Name = Field(description="For its results.")
     between: tuple[On, On] | None = Field(None, description="Two curves on the outline of bodies, in either order.")
     on: On | None = Field(None, description="In place of `between`: the curve that meets a `line` or `circle`.")
-    line: RigidLine | None = None
-    circle: RigidCircle | None = None
+    line: RigidLine | None = Field(None, description="A rigid, straight obstacle.")
+    circle: RigidCircle | None = Field(None, description="A rigid, round obstacle.")
     point: Point | None = Field(
         None, description="Where a new rigid point lies that carries the obstacle. It is selected by `name`."
     )

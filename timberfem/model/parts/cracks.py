@@ -13,7 +13,7 @@ from timberfem.model.parts.places import Name, On
 class Crack(Input):
     """A curve of the uncut mesh that the engine opens, to give its mean energy release rates and load factor."""
 
-    name: Name
+    name: Name = Field(description="For its results.")
     on: On = Field(description="A curve inside the body, along edges of its cells.")
     contact: StrictBool = Field(False, description="Keep the faces from passing through each other.")
     friction: Annotated[Number, Field(ge=0, le=2)] = Field(0.0, description="Coulomb's coefficient, with contact.")

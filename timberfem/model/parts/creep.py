@@ -66,7 +66,7 @@ class Creep(Input):
     flow_time: _Time | None = Field(None, description="In this time, viscous flow adds 1 to the creep coefficient.")
     rate: _Positive | None = Field(None, description="In k_def (1 - exp(-rate sqrt(days))).")
     factor: _Positive | None = Field(None, description="In factor days^exponent.")
-    exponent: Annotated[Number, Field(gt=0, le=1)] | None = None
+    exponent: Annotated[Number, Field(gt=0, le=1)] | None = Field(None, description="In factor days^exponent.")
     reference_moisture: Annotated[float, PlainValidator(_moisture)] = Field(
         STANDARD_MOISTURE, description="For Toratti's law: the moisture at which the material has its stiffnesses."
     )

@@ -43,8 +43,8 @@ class SpringLaw(Input):
 
     law: Literal[
         "tension_only", "compression_only", "gap", "multilinear", "elastic_plastic", "crushing", "brittle", "pinched"
-    ]
-    stiffness: _Positive | None = None
+    ] = Field(description="Its kind, which decides the other keys.")
+    stiffness: _Positive | None = Field(None, description="The slope while it is elastic.")
     capacity: _Positive | None = Field(None, description="The force at which it yields, crushes or breaks.")
     hardening: _NotNegative = Field(0.0, description="The stiffness beyond the capacity.")
     points: tuple[tuple[Number, Number], ...] | None = Field(

@@ -30,11 +30,11 @@ class Member(Section):
     """Line cells. Stiffnesses come from a material and a rectangle or circle, unless they are given."""
 
     material: Name | None = Field(None, description="A name under `materials`. The grain runs along the member.")
-    width: Size | None = None
-    depth: Size | None = None
-    diameter: Size | None = None
+    width: Size | None = Field(None, description="Of a rectangle.")
+    depth: Size | None = Field(None, description="Of a rectangle.")
+    diameter: Size | None = Field(None, description="Of a circle.")
     area: Annotated[float, Measured(units.AREA), Field(gt=0)] | None = Field(None, description="Of any other shape.")
-    EA: _Rigidity | None = None
+    EA: _Rigidity | None = Field(None, description="Axial stiffness.")
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -65,11 +65,11 @@ class Beam(Member):
     type: Literal["beam"] = "beam"
     EI: _BendingStiffness | None = Field(None, description="For bending in the plane of the depth.")
     GA: _ShearStiffness | None = Field(None, description="G times the shear area, along the depth; or 'rigid'.")
-    EI_lateral: _BendingStiffness | None = None
-    GA_lateral: _ShearStiffness | None = None
+    EI_lateral: _BendingStiffness | None = Field(None, description="For bending in the plane of the width.")
+    GA_lateral: _ShearStiffness | None = Field(None, description="As GA, along the width.")
     GJ: _BendingStiffness | None = Field(None, description="Torsional stiffness.")
     up: Vector | None = Field(None, description="In space, the depth points nearest to this; by default along z.")
     offset: Point | None = Field(None, description="From the nodes to the centroid, in global axes.")
-    hinges: tuple[Hinge, ...] = ()
+    hinges: tuple[Hinge, ...] = Field((), description="Where its beams end in hinges.")
     large_rotations: bool = Field(False, description="In a plane model: equilibrium holds in the deformed shape.")
     strips: int = Field(40, ge=20, le=400, multiple_of=2, description="Over the depth, if the material is plastic.")

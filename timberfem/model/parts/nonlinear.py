@@ -16,7 +16,7 @@ from timberfem.model.parts.places import Name, Placed
 class Control(Placed):
     """The motion of one node, which follows the history while the factor on the loads is found."""
 
-    component: Component
+    component: Component = Field(description="The motion that is controlled.")
 
 
 def _control(value: Any) -> Literal["load", "arc_length"] | Control:
@@ -55,7 +55,9 @@ class NonlinearAnalysis(BaseAnalysis):
     cases: Annotated[tuple[Name, ...], Field(min_length=1)] | None = Field(
         None, description="The cases and combinations to follow; by default all but the constant ones."
     )
-    control: Annotated[Literal["load", "arc_length"] | Control, PlainValidator(_control)] = "load"
+    control: Annotated[Literal["load", "arc_length"] | Control, PlainValidator(_control)] = Field(
+        "load", description="What follows the history: the load, the arc_length of the path, or the motion of one node."
+    )
     until: Annotated[Number, Field(ge=0, lt=1)] | None = Field(
         None, description="With arc length: also stop when the factor has fallen to this share of its peak."
     )

@@ -93,9 +93,9 @@ class Placed(Input):
 class Straight(Input):
     """Something on a straight line, which need not follow the mesh."""
 
-    name: Name
-    start: Point
-    end: Point
+    name: Name = Field(description="For its results.")
+    start: Point = Field(description="Its ends.")
+    end: Point = Field(description="Its ends.")
 
     @model_validator(mode="after")
     def _has_length(self) -> Self:

@@ -9,7 +9,7 @@ from timberfem.model.parts.places import Name, Placed, Straight
 class Probe(Placed):
     """Displacement and stress `at` any point of the body, or `on` a named point or a group of one node."""
 
-    name: Name
+    name: Name = Field(description="For its results.")
     section: Name | None = Field(None, description="Where sections meet, the one whose stress is wanted.")
 
 

@@ -32,7 +32,7 @@ class Reinforcement(Input):
 class PlaneSection(Layered):
     """Surface cells in the x-y plane."""
 
-    reinforcement: tuple[Reinforcement, ...] = ()
+    reinforcement: tuple[Reinforcement, ...] = Field((), description="Families of rods, smeared over the cells.")
     grain: Direction = Field(0.0, description="Degrees from x, a vector, { centre = [x, y] } or { along = curve }.")
 
     @model_validator(mode="after")
@@ -52,7 +52,7 @@ class PlaneStrain(PlaneSection):
     """A slice of a long body that cannot change its thickness. Loads are those on the slice."""
 
     type: Literal["plane_strain"] = "plane_strain"
-    thickness: Size | None = 1.0
+    thickness: Size | None = Field(1.0, description="Of the slice.")
 
 
 class Solid(Section):

@@ -18,7 +18,7 @@ class Layer(Input):
     """One layer of a section."""
 
     material: Name | None = Field(None, description="By default that of the section.")
-    thickness: Size
+    thickness: Size = Field(description="Of this layer.")
     angle: Angle = Field(0.0, description="From the section's `grain` to its own, anticlockwise about the normal.")
 
 
@@ -26,7 +26,7 @@ class Layered(Section):
     """One material with a thickness, or layers."""
 
     material: Name | None = Field(None, description="A name under `materials`.")
-    thickness: Size | None = None
+    thickness: Size | None = Field(None, description="Of a section of one material.")
     layers: tuple[Layer, ...] = Field((), description="In place of the thickness; listed towards the normal.")
     shear_factor: Annotated[Number, Field(gt=0, le=1)] = Field(
         1.0, description="On the layers' shear stiffness in their plane, for boards whose edges are not glued."

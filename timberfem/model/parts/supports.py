@@ -19,12 +19,12 @@ class Support(Placed):
     """Holds the components that are given. A value other than 0 is imposed in one load case, and is 0 in the others."""
 
     name: Name | None = Field(None, description="For its reaction; by default that of its group.")
-    ux: Displacement | None = None
-    uy: Displacement | None = None
-    uz: Displacement | None = None
-    rx: Rotation | None = None
-    ry: Rotation | None = None
-    rz: Rotation | None = None
+    ux: Displacement | None = Field(None, description="The displacement along that axis; 0 holds it.")
+    uy: Displacement | None = Field(None, description="The displacement along that axis; 0 holds it.")
+    uz: Displacement | None = Field(None, description="The displacement along that axis; 0 holds it.")
+    rx: Rotation | None = Field(None, description="The rotation about that axis; 0 holds it.")
+    ry: Rotation | None = Field(None, description="The rotation about that axis; 0 holds it.")
+    rz: Rotation | None = Field(None, description="The rotation about that axis; 0 holds it.")
     axes: Direction | None = Field(
         None,
         description="Its own x axis: degrees or a vector; or { centre = [x, y] }, for ux radial and uy tangential.",
@@ -47,7 +47,7 @@ class Support(Placed):
 class Rigid(Input):
     """Ties nodes to a new point, with which they move as one rigid body. The point is selected by `name`."""
 
-    name: Name
+    name: Name = Field(description="Selects the new point, like a group's name.")
     on: On = Field(description="The nodes that are tied.")
     at: Point = Field(description="Where the new point lies.")
     normal: Vector | None = Field(
