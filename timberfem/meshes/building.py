@@ -216,13 +216,13 @@ def _with_remarks(mesh: Mesh, boundary: list[Patch]) -> Mesh:
             f"Kept {counted(unused, 'unused node')}, such as {mesh.node_text(int(used.argmin()))}: "
             "a node that belongs to no line, surface or volume cell gets no unknowns."
         )
-    pairs = nodes[checks.coincident_pairs(mesh.points[nodes], checks.COINCIDENT * mesh.size)]
+    pairs = checks.coincident_nodes(mesh, nodes)
     if len(pairs):
         first, second = pairs[pairs[:, 0].argmin()]
         warnings.append(
             f"The mesh has {counted(len(pairs), 'pair')} of coincident nodes, such as {mesh.node_text(first)} and node "
             f"{mesh.node_numbers[second]}. They stay separate, so no force passes between them. Unless they are a "
-            "crack, joint or contact, join the parts in the mesher."
+            "crack, joint or contact, set merge_nodes = true in the model, or join the parts in the mesher."
         )
     if len(hanging := hanging_nodes(mesh, boundary)):
         warnings.append(

@@ -15,6 +15,7 @@ from timberfem.meshes.volume_topology import VolumeTopology
 FLAT = 1e-9  # a cell thinner than this fraction of its length has no area or volume
 NODE_SLACK = 1e-3  # of a cell's largest Jacobian: rounded coordinates push the zero at a quarter-point tip below zero
 COINCIDENT = 1e-9  # of the size of the mesh
+ROUNDED = 2e-7  # of the size of the mesh: how far apart single precision can put the nodes of two parts
 _ROUND_OFF = 16 * np.finfo(float).eps
 _LARGEST = 1e50  # sixth powers of coordinates must not overflow
 _CHUNK = 4096  # cells at a time, so that the work arrays stay in the cache
@@ -121,6 +122,18 @@ def mixed_order_edges(mesh: Mesh) -> Ints:
         edges = [_edges(mesh, name) for name in names]
         keys.append(np.concatenate([(np.minimum(a, b) * count + np.maximum(a, b))[a != b] for a, b in edges]))
     return np.column_stack(np.divmod(np.intersect1d(keys[0], keys[1]), count))
+
+
+def coincident_nodes(mesh: Mesh, nodes: Ints) -> Ints:
+    """Pairs [pair, 2] among some nodes that lie at one position, but for the rounding of their coordinates."""
+    points = mesh.points[nodes]
+    pairs = coincident_pairs(points, ROUNDED * mesh.size)
+    if (np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1) > COINCIDENT * mesh.size).any():
+        sides = (np.linalg.norm(np.diff(mesh.points[cells], axis=1), axis=2) for cells in mesh.cells.values())
+        shortest = min(own[own > COINCIDENT * mesh.size].min(initial=mesh.size) for own in sides)
+        if shortest < 100 * ROUNDED * mesh.size:  # or the nodes of the smallest cells would pass for one
+            pairs = coincident_pairs(points, max(shortest / 100, COINCIDENT * mesh.size))
+    return nodes[pairs]
 
 
 def coincident_pairs(points: Floats, tolerance: float) -> Ints:

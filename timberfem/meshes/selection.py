@@ -11,7 +11,9 @@ import numpy as np
 from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
+from timberfem.inputs.text import folded
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checks import ROUNDED, coincident_nodes
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.meshes.spanning import Span, span_of
@@ -230,7 +232,7 @@ def find_group(mesh: Mesh, name: str | int, other_names: Sequence[str] = ()) -> 
         found = [known for known, group in mesh.groups.items() if int(name) in group.numbers]
     if len(found) > 1:
         raise InputError(f"the number {name} stands for several groups; name one of them: {', '.join(found)}")
-    if not found and len(alike := [known for known in mesh.groups if known.casefold() == str(name).casefold()]) == 1:
+    if not found and len(alike := [known for known in mesh.groups if folded(known) == folded(str(name))]) == 1:
         found = alike
     if not found:
         known = [*mesh.groups, *other_names]
@@ -262,7 +264,12 @@ def nodes_at(mesh: Mesh, point: Sequence[float], usable: Bools) -> Ints:
     nearest = int(np.argmin(distance))
     if distance[nearest] > TOLERANCE * mesh.size:
         raise InputError(f"no node lies at {point_text(point)}; the nearest is {mesh.node_text(nearest)}")
-    return np.flatnonzero(distance <= distance[nearest] + 1e-12 * mesh.size)
+    same = np.flatnonzero(distance <= distance[nearest] + 1e-12 * mesh.size)
+    near = np.flatnonzero(distance <= distance[nearest] + ROUNDED * mesh.size)
+    if len(near) == len(same):
+        return same
+    pairs = coincident_nodes(mesh, near)
+    return near if len(pairs) == len(near) - 1 else same
 
 
 def _without_owner(cell_type: str, cells: Ints) -> list[Patch]:
@@ -323,8 +330,9 @@ def _clip(mesh: Mesh, patch: Patch, box: Floats) -> Patch:
         excess = (mesh.points[patch.nodes, axis] - box[axis, side]) * (2 * side - 1)  # positive beyond the limit
         for end in (0, 1):
             rows = np.flatnonzero(excess[:, end] > slack)
-            crossing = _root(patch, excess[rows], inside=1.0 - 2 * end)
-            crossing[excess[rows, 1 - end] > -slack] = 1.0 - 2 * end  # it only touches the box
+            crossing = np.full(len(rows), 1.0 - 2 * end)
+            cut = excess[rows, 1 - end] <= -slack  # the others only touch the box
+            crossing[cut] = _root(patch, excess[rows[cut]], inside=1.0 - 2 * end)
             spans[rows, end] = (np.maximum, np.minimum)[end](spans[rows, end], crossing)
     return replace(patch, spans=spans).take(spans[:, 1] > spans[:, 0])
 

@@ -52,6 +52,7 @@ class Model(Input):
     """A finite-element model. It is frozen: `solve()` returns the results, and `replace()` a changed copy."""
 
     mesh: Annotated[Mesh, PlainValidator(_mesh)] = Field(description="A mesh, or the path of its file.")
+    merge_nodes: bool = Field(False, description="Join the mesh's parts wherever their nodes coincide.")
     materials: dict[Name, Material] = Field({}, description="By name.")
     sections: tuple[AnySection, ...] = Field(min_length=1, description="What the cells are made of; each has a `type`.")
     rigid: tuple[Rigid, ...] = Field((), description="Rigid bodies.")
@@ -80,7 +81,7 @@ class Model(Input):
         """Check the model against its mesh, and solve every load case and combination."""
         try:
             analysis = import_module(f"timberfem.model.analyses.{self.analysis.type}")  # brings numba with it
-            results = analysis.solve(self)
+            results = analysis.solve(self._merged())
         except IncompleteError as error:
             error.results._model = self
             raise
@@ -95,6 +96,14 @@ class Model(Input):
         from timberfem.model.exporting import export
 
         export(self, folder)
+
+    def _merged(self) -> Self:
+        """The model as it is solved. The mesh itself stays as given, so that a copy can do without `merge_nodes`."""
+        if not self.merge_nodes:
+            return self
+        from timberfem.meshes.merging import merge_nodes
+
+        return self.model_copy(update={"mesh": merge_nodes(self.mesh), "merge_nodes": False})
 
     @property
     def _case_names(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from timberfem.elements.block import SLOTS
-from timberfem.meshes.checks import COINCIDENT, coincident_pairs, counted
+from timberfem.meshes.checks import coincident_nodes, counted
 from timberfem.meshes.hanging import hanging_nodes
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
@@ -25,7 +25,7 @@ def excuse_joined_nodes(structure: Structure, mesh: Mesh, links: Sequence[Link])
         return
     used = mesh.nodes_of({name: np.arange(len(cells)) for name, cells in mesh.cells.items() if name != "vertex"})
     outline = volume_topology_of(mesh).outer_faces if mesh.dimension == 3 else topology_of(mesh).outer_edges
-    pairs = used[coincident_pairs(mesh.points[used], COINCIDENT * mesh.size)]
+    pairs = coincident_nodes(mesh, used)
     touching = np.union1d(pairs, hanging_nodes(mesh, outline))
     loose = np.setdiff1d(touching, np.concatenate([nodes.ravel() for nodes in joined]))
     if len(loose) == len(touching):

@@ -35,6 +35,8 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
         if first_frame > 1:
             hint += ", or join it to the rest: cells are joined only where they share the nodes of "
             hint += "a face" if structure.volumes.cell_count else "an edge"
+        if not structure.contacts and any("coincident nodes" in text for text in structure.notes.warnings):
+            hint += ". The mesh has coincident nodes, which merge_nodes = true would join"
         if structure.contacts:
             hint += ". Contacts count as closed, but only those with friction hold against sliding"
         if structure.volumes.cell_count and (beams or (structure.zone_of_cell >= 0).any()):
