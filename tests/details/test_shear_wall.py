@@ -79,10 +79,8 @@ def test_the_curve_runs_from_rest_to_the_drift(pushed):
     assert (pushed.curve.slip[0], pushed.curve.force[0], pushed.curve.slip[-1]) == (0, 0, 25)
 
 
-def test_cycles_conserve_energy_and_follow_the_pushover():
-    coarse = {key: value for key, value in WALL.items() if key != "tolerance"} | {"mesh_size": 600}
-    pushed, cycled = ShearWall(**coarse).solve(), coarse | {"drift": [25, -25, 25, -25, 0]}
-    wall, halved = (ShearWall(**cycled, step=step).solve() for step in (1.25, 0.625))
+def test_cycles_conserve_energy_and_follow_the_pushover(pushed):
+    wall, halved = (solve(drift=[25, -25, 25, -25, 0], step=step) for step in (1.25, 0.625))
     gaps = [abs((run.energy.stored + run.energy.dissipated) / run.energy.work - 1) for run in (wall, halved)]
     assert gaps[1] < min(0.005, gaps[0] / 3)
     assert wall.at_largest_drift.force == pytest.approx(pushed.force, rel=1e-4)
