@@ -133,7 +133,7 @@ def test_a_grid_within_the_limit_is_refused_if_it_could_not_be_solved(monkeypatc
 @pytest.mark.parametrize(
     "analysis",
     [
-        {"type": "nonlinear", "step": 1e-9, "most_steps": 10**10},
+        {"type": "nonlinear", "step": 1e-9, "max_steps": 10**10},
         {"type": "creep", "days": 99, "factors": {"main": CLIMATE}, "laws": {"material": {"k_def": 0.6, "time": 9}}},
         {"type": "moisture", "days": 99, "initial_moisture": 12, "surfaces": [{"equilibrium_moisture": CLIMATE}]},
     ],

@@ -12,7 +12,7 @@ from timberfem.inputs.notes import Notes
 
 
 class Square(Detail):
-    command: ClassVar[str] = "square"
+    _command: ClassVar[str] = "square"
 
     side: Size
     perimeter: Size | None = None

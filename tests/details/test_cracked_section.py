@@ -35,7 +35,7 @@ def test_wedges_on_one_side_match_a_freely_meshed_outline():
     own = free.solve().section
     assert (beam.area, beam.second_moment) == pytest.approx((own.area, own.I_x), rel=1e-9)
     computed = (beam.shear_area, beam.torsion_constant, beam.shear_centre)
-    assert computed == pytest.approx((own.shear_area_y, own.J, own.shear_centre[0]), rel=3e-3)
+    assert computed == pytest.approx((own.shear_area_y, own.torsion_constant, own.shear_centre[0]), rel=3e-3)
 
 
 def test_the_mean_stress_is_that_of_the_net_width():

@@ -66,7 +66,7 @@ def split_beam(detail, model):
 @exported("cracked-section", SECTION | {"crack_mouth": 0}, SECTION | {"crack_mouth": 3})
 def cracked_section(detail, model):
     assert not [warning for warning in model.warnings if warning.startswith("mesh")]
-    yield detail.torsion_constant, model.section.J
+    yield detail.torsion_constant, model.section.torsion_constant
     yield detail.shear_area, model.section.shear_area_y
     yield detail.tau_centre, model.cases.main.probes.centre.from_shear.tau
 

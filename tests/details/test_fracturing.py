@@ -27,7 +27,7 @@ def plain_hole():
 @pytest.mark.parametrize(
     "detail",
     [NOTCH.replace(taper=1, grain=-10), HOLE.replace(crack_angle=45, offset=80), BEARING.replace(loaded_depth=560)],
-    ids=lambda detail: detail.command,
+    ids=lambda detail: detail._command,
 )
 def test_the_estimate_is_honest(detail):
     results, fine = detail.solve(), detail.replace(tolerance=0.005).solve()

@@ -170,7 +170,7 @@ def test_the_curve_is_a_law_for_springs_and_walls():
     model = tf.Model(
         mesh=mesh,
         sections=[tf.Bar(on={"y": 0}, EA=1e6)],
-        springs=[tf.Spring(name="screw", at=(0, 0), ux={"law": "multilinear", "points": results})],
+        springs=[tf.Spring(name="screw", at=(0, 0), ux={"law": "multilinear", "backbone": results})],
         supports=[tf.Support(on={"y": 0}, ux=1, uy=0)],
         analysis={"type": "nonlinear", "history": [10]},
     )

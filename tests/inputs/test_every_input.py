@@ -15,7 +15,7 @@ from timberfem.inputs.sizes import small_sizes
 OURS = ("timberfem.model", "timberfem.details", "timberfem.materials")
 MAY_BE_RIGID = {"slip_stiffness", "opening_stiffness", "joint_stiffness", "GA", "GA_lateral"}  # which infinity means
 # Lengths that are places or motions, and those that may be 0.
-SIGNED = {"at", "start", "end", "about", "centre", "through", "point", "shear_at", "offset", "drop", "slip", "drift"}
+SIGNED = {"at", "start", "end", "about", "centre", "through", "shear_at", "offset", "drop", "slip", "drift"}
 SIGNED |= {"ux", "uy", "uz", "Contact.gap"}
 DISTANCES = {"support_distance", "edge_distance", "depths", "crack_depth", "crack_mouth", "SplitBeam.zone"}
 DISTANCES |= {"gap", "clearance", "opening", "play", "radius_tolerance"}

@@ -12,8 +12,8 @@ LAWS = {
     "elastic_plastic": {"law": "elastic_plastic", "stiffness": 1000, "capacity": 2000},
     "crushing": {"law": "crushing", "stiffness": 1000, "capacity": 2000, "side": "both", "gap": 0.5},
     "brittle": {"law": "brittle", "stiffness": 1000, "capacity": 3500, "side": "tension", "opposite_stiffness": 5000},
-    "pinched": {"law": "pinched", "points": POINTS, "pinching": 0.2, "unloading_stiffness": 2000},
-} | {rule: {"law": "multilinear", "points": POINTS, "unloading": rule} for rule in ("elastic", "secant", "plastic")}
+    "pinched": {"law": "pinched", "backbone": POINTS, "pinching": 0.2, "unloading_stiffness": 2000},
+} | {rule: {"law": "multilinear", "backbone": POINTS, "unloading": rule} for rule in ("elastic", "secant", "plastic")}
 
 
 def follow(name, stretches):
@@ -69,10 +69,10 @@ def test_the_work_is_stored_or_lost(name):
     [
         ({"law": "gap", "stiffness": 1}, "needs gap"),
         ({"law": "tension_only", "stiffness": 1, "capacity": 2}, "takes no capacity"),
-        ({"law": "multilinear", "points": [(2, 1), (1, 2)]}, "must rise"),
-        ({"law": "multilinear", "points": [(-1, -1)]}, "must rise"),
-        ({"law": "multilinear", "points": [(1, 1), (2, 5)], "unloading": "plastic"}, "steepest"),
-        ({"law": "pinched", "points": POINTS, "pinching": 0.1, "unloading_stiffness": 10}, "steepest slope, 1000"),
+        ({"law": "multilinear", "backbone": [(2, 1), (1, 2)]}, "must rise"),
+        ({"law": "multilinear", "backbone": [(-1, -1)]}, "must rise"),
+        ({"law": "multilinear", "backbone": [(1, 1), (2, 5)], "unloading": "plastic"}, "steepest"),
+        ({"law": "pinched", "backbone": POINTS, "pinching": 0.1, "unloading_stiffness": 10}, "steepest slope, 1000"),
         ({"law": "brittle", "stiffness": "2 kN", "capacity": 1}, "is a force"),
     ],
 )
@@ -82,7 +82,7 @@ def test_a_law_that_makes_no_sense_is_refused(law, message):
 
 
 def test_values_take_the_units_of_their_place_and_points_may_come_from_a_curve():
-    bed = tf.Spring(on="base", per="length", uy={"law": "multilinear", "points": [("0.1 cm", "2 kN/m")]})
-    assert bed.uy.points == ((1, 2),)
+    bed = tf.Spring(on="base", per="length", uy={"law": "multilinear", "backbone": [("0.1 cm", "2 kN/m")]})
+    assert bed.uy.backbone == ((1, 2),)
     curve = {"curve": {"slip": [0, 1, 2, 1], "force": [0, 5, 6, 1]}}
-    assert tf.SpringLaw(law="multilinear", points=curve).points == ((1, 5), (2, 6))
+    assert tf.SpringLaw(law="multilinear", backbone=curve).backbone == ((1, 5), (2, 6))

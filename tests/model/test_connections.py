@@ -225,7 +225,7 @@ def test_every_connection_survives_export(tmp_path):
         cuts=[tf.Cut(name="cut", start=(0, 300), end=(400, 300))],
         service_class=2,
         cases={"main": {"duration": "medium"}},
-        utilisation=tf.Utilisation(criteria=["din", "tsai_wu"], mean_length=50),
+        utilisation=tf.Utilisation(criteria=["din", "tsai_wu"], averaging_length=50),
     )
     model.export(tmp_path)
     results, again = model.solve(), tf.read_model(tmp_path / "model.toml").solve()

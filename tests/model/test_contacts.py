@@ -176,7 +176,7 @@ def test_a_platen_that_is_free_to_turn_lifts_off_under_an_eccentric_force():
         plane_model(
             rectangle("quad", 60, 1, 600, 4),
             tf.Material(E=100, nu=0),
-            contacts=[tf.Contact(name="platen", on="top", line=line, point=(100, 4), friction=0)],
+            contacts=[tf.Contact(name="platen", on="top", line=line, at=(100, 4), friction=0)],
             supports=[tf.Support(on="boundary", ux=0), tf.Support(on="bottom", uy=0), tf.Support(on="platen", ux=0)],
             loads=[tf.Load(on="platen", force=(0, -15e3))],
             analysis=steps(),
@@ -293,7 +293,7 @@ def test_a_large_rotation_is_warned_of(drift, on_slab):
 
 @pytest.mark.parametrize("cells", [5, 99])
 def test_a_circle_that_passes_between_the_nodes_is_warned_of(cells):
-    dowel = tf.Contact(name="dowel", on="top", circle={"centre": (100, 108), "radius": 8}, point=(100, 108), friction=0)
+    dowel = tf.Contact(name="dowel", on="top", circle={"centre": (100, 108), "radius": 8}, at=(100, 108), friction=0)
     supports = [tf.Support(on="bottom", ux=0, uy=0), tf.Support(on="dowel", ux=0, uy=-0.5, rz=0)]
     model = plane_model(
         rectangle("quad", cells, 2, 200, 100), SOLID, contacts=[dowel], supports=supports, analysis=steps()

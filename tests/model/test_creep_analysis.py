@@ -281,7 +281,7 @@ def test_each_case_is_judged_with_its_own_k_mod():
     loads = [tf.Load(on="right", force=(4e4, 0), case="snow")]
     supports = [*HELD, tf.Support(on="right", ux=0.1, case="bending")]
     parts = {"cases": {"snow": {"k_mod": 0.9}, "bending": {"k_mod": 0.6}}, "strength_basis": "design"}
-    parts |= {"combinations": {"all": {"snow": 1.5, "bending": 1}}, "utilisation": {"k_mod": "each"}}
+    parts |= {"combinations": {"all": {"snow": 1.5, "bending": 1}}, "utilisation": {"k_mod_rule": "each"}}
     sections = [tf.PlaneStress(material="spruce", thickness=100)]
     results = model(rectangle("quad", 1, 1), sections, supports, loads, parts=parts).solve()
     expected = 11000 * 0.1 / 400 * relaxed(np.array([0, 20, 60])) / (14 * 0.6 / 1.3)

@@ -114,7 +114,7 @@ def test_every_faulty_row_of_a_climate_has_its_line(read):
 @pytest.mark.parametrize(
     "analysis",
     [
-        {"type": "nonlinear", "most_steps": 4},
+        {"type": "nonlinear", "max_steps": 4},
         {"type": "nonlinear", "history": [1, 0, 1, 0]},
         {"type": "creep", "days": 9, "laws": {"glulam": "toratti"}, "times": [1, 2, 3, 4]},
         {"type": "moisture", "days": 9, "initial_moisture": 12, "surfaces": [], "times": [1, 2, 3, 4]},

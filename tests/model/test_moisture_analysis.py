@@ -48,7 +48,7 @@ def test_rectangle_dries_as_the_product_of_two_slabs(cells):
 def test_convergence_rate(cells):
     errors = []
     for n in (6, 12):
-        strip = model(rectangle(cells, n, 1, 140, 140 / n), [HELD | {"on": SIDES}], diffusivity=18, time_tolerance=1e-5)
+        strip = model(rectangle(cells, n, 1, 140, 140 / n), [HELD | {"on": SIDES}], diffusivity=18, tolerance=1e-5)
         errors.append(strip.solve().moisture.mean - 6 - 6 * left_over(140, 540))
     assert np.log2(errors[0] / errors[1]) > (3.5 if cells in QUADRATIC else 1.8)
 
@@ -56,7 +56,7 @@ def test_convergence_rate(cells):
 def test_the_error_in_time_is_within_the_tolerance():
     mesh, steps = rectangle("quad9", 70, 1, 140, 2), []
     for tolerance in (1e-2, 1e-4):
-        results = model(mesh, [HELD | {"on": SIDES}], {"a": (20, 1)}, diffusivity=18, time_tolerance=tolerance).solve()
+        results = model(mesh, [HELD | {"on": SIDES}], {"a": (20, 1)}, diffusivity=18, tolerance=tolerance).solve()
         errors = [record.probes.a - 6 - 6 * left_over(140, 18 * record.time, 20) for record in results.history]
         assert np.abs(errors).max() < tolerance
         steps.append(len(results.steps.time))

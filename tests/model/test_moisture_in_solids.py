@@ -29,7 +29,7 @@ def test_a_brick_dries_as_the_product_of_three_slabs(cells):
     """An eighth of it, with nine times the diffusivity along the grain."""
     count = 4 if CELL_TYPES[cells].order == 2 else 12
     mesh, surfaces = box(cells, (count,) * 3, (210, 70, 80), 0.1), [HELD | {"on": {axis: 0}} for axis in "xyz"]
-    last = model(mesh, surfaces, (140, 45, 60), time_tolerance=0.01).solve().moisture
+    last = model(mesh, surfaces, (140, 45, 60), tolerance=0.01).solve().moisture
     slabs = (420, 9 * 1080, 140), (140, 1080, 45), (160, 1080, 60)
     assert last.probes.p == pytest.approx(6 + 6 * np.prod([left_over(*slab) for slab in slabs]), abs=0.02)
     assert last.mean == pytest.approx(6 + 6 * np.prod([left_over(*slab[:2]) for slab in slabs]), abs=0.01)

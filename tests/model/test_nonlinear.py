@@ -15,7 +15,7 @@ from timberfem.output import progress
 LINE = build_mesh(
     np.array([[0, 0, 0], [1000, 0, 0.0]]), {"line": np.array([[0, 1]])}, {"bar": Group({"line": np.array([0])})}
 )
-SOFTENING = {"law": "multilinear", "points": [(1, 1000), (1.5, 0)], "unloading": "secant"}
+SOFTENING = {"law": "multilinear", "backbone": [(1, 1000), (1.5, 0)], "unloading": "secant"}
 PLASTIC = {"law": "elastic_plastic", "stiffness": 1000, "capacity": 900}
 PULLED = {"supports": [tf.Support(on="bar", uy=0), tf.Support(name="pull", at=(1000, 0), ux=1)], "loads": []}
 
@@ -70,7 +70,7 @@ def test_arc_length_follows_a_snap_back():
 
 
 def test_arc_length_lands_on_a_factor_that_it_reaches():
-    case = chain(PLASTIC | {"hardening": 100}, control="arc_length").solve().cases.main
+    case = chain(PLASTIC | {"hardening_stiffness": 100}, control="arc_length").solve().cases.main
     assert (case.history.factor[-1], case.probes.spring.u[0]) == pytest.approx((1, 1.9))
 
 
@@ -186,7 +186,7 @@ def test_a_brittle_peak_is_found_between_the_steps():
 
 def test_the_order_of_loads_counts_and_a_combination_is_no_sum():
     loads = [tf.Load(at=(1000, 0), force=(600, 0), case=case) for case in "ab"]
-    law = PLASTIC | {"hardening": 100}
+    law = PLASTIC | {"hardening_stiffness": 100}
     cases = chain(law, {"loads": loads, "combinations": {"both": {"a": 1, "b": 1}}}).solve().cases
     assert [case.probes.spring.u[0] for case in cases.values()] == pytest.approx([0.6, 0.6, 3.9])
     staged = chain(law, {"loads": loads}, history=[{"a": 1}, {"a": 1, "b": 1}, {"a": 1}]).solve().cases.history
@@ -258,7 +258,7 @@ def test_progress_is_shown(monkeypatch, capsys):
         ({}, {"constant": ["mian"]}, "did you mean 'main'"),
         ({}, {"constant": ["main"]}, "none is left"),
         ({}, {"history": [0]}, "never leaves 0"),
-        ({}, {"step": 1e-6}, "more than most_steps"),
+        ({}, {"step": 1e-6}, "more than max_steps"),
         ({}, {"control": {"on": "bar", "component": "ux"}}, "selects 2 nodes"),
         ({}, {"control": {"at": (0, 0), "component": "rz"}}, "has no rz"),
     ],

@@ -50,7 +50,9 @@ def test_rectangle_on_distorted_cells(cells):
     own, probes, exact = results.section, results.cases.main.probes, torsion.rectangle(torque=9e5, width=140, depth=200)
     assert (own.area, own.I_x, own.I_y) == pytest.approx((28000, 140 * 200**3 / 12, 200 * 140**3 / 12), rel=1e-9)
     assert (*own.centroid, *own.shear_centre) == pytest.approx((70, 100, 70, 100), abs=0.02)
-    assert (own.shear_area_x, own.shear_area_y, own.J) == pytest.approx([28000 / 1.2] * 2 + [exact.constant], rel=3e-3)
+    assert (own.shear_area_x, own.shear_area_y, own.torsion_constant) == pytest.approx(
+        [28000 / 1.2] * 2 + [exact.constant], rel=3e-3
+    )
     close = 1e-3 if cells in QUADRATIC else 0.015
     assert probes.centre.stress.yz == pytest.approx(1.5 * 18 / 28, rel=close)
     assert probes.side.from_torque.yz == pytest.approx(exact.tau_side, rel=close)
@@ -63,9 +65,9 @@ def test_rectangle_on_distorted_cells(cells):
 def test_convergence_rate_and_error_estimate(cells):
     sections = [model(rectangle(cells, n, n, 140, 200)).solve().section for n in (8, 16)]
     exact = torsion.rectangle(torque=1, width=140, depth=200).constant
-    coarse, fine = (own.J / exact - 1 for own in sections)
+    coarse, fine = (own.torsion_constant / exact - 1 for own in sections)
     assert np.log2(coarse / fine) > (3.4 if cells in QUADRATIC else 1.9)
-    assert 0.5 < sections[1].error_estimates.J / fine < 5
+    assert 0.5 < sections[1].error_estimates.torsion_constant / fine < 5
 
 
 @pytest.mark.parametrize("hollow", [False, True])
@@ -73,7 +75,7 @@ def test_circle_and_tube(hollow):
     results = model(disc(100, 60, not hollow), probes={"rim": (0, 100)}, torque=1e6).solve()
     own, m = results.section, 0.6 * hollow
     J, kappa = np.pi / 2 * 100**4 * (1 - m**4), 6 / (7 + 20 * (m / (1 + m**2)) ** 2)  # Cowper 1966
-    assert (own.J, own.shear_area_y) == pytest.approx((J, kappa * np.pi * 100**2 * (1 - m**2)), rel=1e-4)
+    assert (own.torsion_constant, own.shear_area_y) == pytest.approx((J, kappa * np.pi * 100**2 * (1 - m**2)), rel=1e-4)
     assert results.cases.main.probes.rim.stress.xz == pytest.approx(-1e8 / J, rel=1e-4)
     assert results.cases.main.twist == pytest.approx(1e6 / (700 * J), rel=1e-4)
     assert not results.warnings
@@ -83,7 +85,7 @@ def test_ring_with_a_core_of_another_material():
     materials = {"ring": WOOD, "core": tf.Material(E=200000, nu=0.25)}
     results = model(disc(100, 60, True), materials, {"joint": (60, 0)}, torque=1e6).solve()
     GJ = np.pi / 2 * (700 * (100**4 - 60**4) + 80000 * 60**4)
-    assert pytest.approx((GJ, GJ / 700), rel=1e-4) == (results.section.stiffness.GJ, results.section.J)
+    assert pytest.approx((GJ, GJ / 700), rel=1e-4) == (results.section.stiffness.GJ, results.section.torsion_constant)
     stresses = [side.stress.yz for side in results.cases.main.probes.joint.sides]
     assert stresses == pytest.approx([1e6 * G * 60 / GJ for G in (700, 80000)], rel=1e-3)
     assert "singularity" not in results.cases.main.probes.joint
@@ -116,7 +118,7 @@ def test_shear_centre_of_a_thin_channel_in_any_position():
     own, offset = results.section, 3 * b**2 / (6 * b + h)
     assert own.shear_centre == pytest.approx(rotation(30) @ (-offset, 0) + web, abs=0.02)
     assert own.principal_angle == pytest.approx(30)
-    assert pytest.approx((2 * b + h) * t**3 / 3, rel=0.01) == own.J
+    assert pytest.approx((2 * b + h) * t**3 / 3, rel=0.01) == own.torsion_constant
     assert results.cases.main.torque == pytest.approx(1000 * offset, rel=1e-3)
 
 
@@ -139,7 +141,7 @@ def test_angle_has_skew_axes_and_a_singular_corner(tmp_path):
     assert np.tan(np.radians(own.principal_angle)) == pytest.approx(axes[1, 0] / axes[0, 0])
     assert "singularity" in case.probes.corner and "singularity" in case.peak and "singularity" not in case.probes.leg
     fields = nodal_fields(results, tmp_path)
-    assert [fields[axis][fields["singular"] > 0].tolist() for axis in "xy"] == [[20], [20]]
+    assert [fields[axis][fields["singularity"] > 0].tolist() for axis in "xy"] == [[20], [20]]
     assert fields["tau"].max() == case.peak.tau
     assert "depends on the mesh" in str(results)
 

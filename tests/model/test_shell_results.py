@@ -108,7 +108,7 @@ def test_each_case_may_have_its_own_k_mod():
     parts |= {"service_class": 1, "cases": {"dead": {"duration": "permanent"}, "snow": {"duration": "short"}}}
     axial, bending = 1.35 * 1.3 / 21, 1.5 * 1000 * 11000 * 75 / EI * 1.3 / 24
     for k_mod, expected in (("each", axial / 0.6 + bending / 0.9), ("shortest", (axial + bending) / 0.9)):
-        case = solved(rectangle("quad", 2, 2, 4000, 2000), FIVE, utilisation={"k_mod": k_mod}, **parts).cases.both
+        case = solved(rectangle("quad", 2, 2, 4000, 2000), FIVE, utilisation={"k_mod_rule": k_mod}, **parts).cases.both
         probe, line = case.probe(at=(900, 700)), case.line(start=(0, 700), end=(4000, 700))
         assert [case.utilisation.panel.value, probe.utilisation.panel, line.max.utilisation.panel] == approx(
             [expected] * 3

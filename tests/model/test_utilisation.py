@@ -32,9 +32,7 @@ def test_every_criterion_under_uniform_stress(cells, degrees, sigma_0, sigma_90,
         "norris": criteria.norris(**every),
         "tsai_wu": criteria.tsai_wu(**every, interaction=-0.5),
     }
-    options = tf.Utilisation(
-        criteria=list(exact), tension_factor=1.4, shear_factor=0.67, interaction=-0.5, mean_length=80
-    )
+    options = tf.Utilisation(criteria=list(exact), tension_factor=1.4, k_cr=0.67, interaction=-0.5, averaging_length=80)
     supports = [HELD[0], tf.Support(at=tuple(400 * rotation(degrees)[:, 0]), uy=0, axes=degrees)]
     parts = {"supports": supports, "loads": uniform(sigma_0, sigma_90, tau, degrees), "utilisation": options}
     results = plane_model(
@@ -88,7 +86,7 @@ def test_what_a_basis_lacks_is_named(material, keys, message):
 def test_the_mean_over_a_length(length):
     """The stress across the grain rises linearly along it, so the worst stretch lies at the end."""
     loads = [tf.Load(on=side, pressure=formula("-x / 1000")) for side in ("top", "bottom")]
-    options = tf.Utilisation(criteria=["en"], mean_length=length)
+    options = tf.Utilisation(criteria=["en"], averaging_length=length)
     peak = (
         plane_model(rectangle(nx=8), TIMBER, supports=HELD, loads=loads, utilisation=options)
         .solve()
@@ -110,7 +108,7 @@ def test_a_peak_at_a_crack_tip_is_flagged_and_its_mean_is_that_of_westergaard():
         cracks=[tf.Crack(name="crack", on="crack")],
         supports=[tf.Support(at=(-6000, -2000), ux=0, uy=0), tf.Support(at=(6000, -2000), uy=0)],
         loads=uniform(0, 0.1, 0)[2:],
-        utilisation=tf.Utilisation(criteria=["en"], mean_length=100),
+        utilisation=tf.Utilisation(criteria=["en"], averaging_length=100),
     ).solve()
     peak = results.cases.main.utilisation.en
     assert "crack tip" in peak.singularity

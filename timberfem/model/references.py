@@ -67,7 +67,7 @@ def place_faults(values: Mapping[str, Any], mesh: Mesh) -> list[tuple[str, str]]
     from timberfem.meshes.selection import find_group, nodes_at, select_box
 
     rigid = [part for _, part in _entries(values, "rigid")]
-    rigid += [{**part, "at": part["point"]} for _, part in _entries(values, "contacts") if "point" in part]
+    rigid += [part for _, part in _entries(values, "contacts") if "at" in part]
     names = [str(part.get("name")) for part in rigid]
     names += [f"{part.get('name')}.{end}" for _, part in _entries(values, "rods") for end in ("start", "end")]
     added = [point for part in rigid if (point := _point(part.get("at")))]

@@ -81,7 +81,7 @@ class Diffusion:
                 if rejections > _REJECTIONS or end == time:
                     raise SolutionError(
                         f"no time step meets the tolerance after {time:.6g} days. Refine the mesh at the surface, "
-                        "or raise analysis.time_tolerance"
+                        "or raise analysis.tolerance"
                     )
                 with np.errstate(over="ignore", invalid="ignore"):
                     reached, error = self._advance(u, time, end, surface, tolerance)

@@ -47,7 +47,7 @@ class JointType:
         if self.brittle:
             return {"law": "brittle", "stiffness": self.stiffness, "capacity": self.capacity}
         unloading = {"unloading": "crushing", "unloading_stiffness": self.unloading_stiffness}
-        return {"law": "multilinear", "points": self.backbone, **unloading}
+        return {"law": "multilinear", "backbone": self.backbone, **unloading}
 
 
 def joint_type(name: str) -> JointType:

@@ -49,8 +49,8 @@ class Bending(Input):
 class Barrel(LayeredDetail, Meshed):
     """A barrel roof between two diaphragms, with or without edge beams and ribs. All loads are characteristic."""
 
-    command: ClassVar[str] = "barrel"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "barrel"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "resistance to buckling with imperfections",
         "wind",
         "creep and limits on deflection",

@@ -169,7 +169,7 @@ class BarrelSolution:
         return {
             "service_class": barrel.service_class,
             "cases": {case: {"k_mod": k_mods[case]} for case in cases},
-            "utilisation": {"criteria": ["panel"], "k_mod": "each"},
+            "utilisation": {"criteria": ["panel"], "k_mod_rule": "each"},
         }
 
     def _utilisation(self, results: Results) -> dict[str, Any]:

@@ -31,8 +31,8 @@ _SETTLED = ("deflection", "sigma_0", "tau", "tau_rolling", "frequency", "utilisa
 class CltPanel(Meshed, LayeredDetail):
     """A floor or roof panel that spans one way or rests on four edges. An angle of 0 is along the span."""
 
-    command: ClassVar[str] = "clt-panel"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "clt-panel"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "limits on deflection",
         "vibration criteria, damping and the give of supports",
         "point loads and openings",

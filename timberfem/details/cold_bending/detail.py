@@ -32,8 +32,8 @@ _Day = Annotated[float, Measured(units.TIME), Field(ge=0)]
 class ColdBending(Detail):
     """Give the thickness of a lamella, or the layers of a panel. With a depth, the lamellae make a curved beam."""
 
-    command: ClassVar[str] = "cold-bending"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "cold-bending"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "buckling",
         "shear and rolling shear near the fixings",
         "the fixings and glue lines",

@@ -61,8 +61,8 @@ def with_grade(
 class Detail(Input):
     """The fields of a subclass are its Python arguments, its TOML keys and its flags."""
 
-    command: ClassVar[str]
-    not_checked: ClassVar[tuple[str, ...]] = ()
+    _command: ClassVar[str]
+    _not_checked: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def solve(self) -> "DetailResults":
@@ -121,9 +121,9 @@ class DetailResults(Written):
             mesh = {"error_estimate": error, "unknowns": solved.results.unknowns}
             for name, assumed in solved.results.assumed.items():
                 notes.assume(name, **assumed)
-        head = {"format": FORMAT, "version": __version__, "detail": detail.command}
+        head = {"format": FORMAT, "version": __version__, "detail": detail._command}
         tail = {"inputs": detail.given(), "assumed": notes.assumed, "warnings": notes.warnings}
-        super().__init__({**head, **entries, **mesh, **tail, "not_checked": detail.not_checked})
+        super().__init__({**head, **entries, **mesh, **tail, "not_checked": detail._not_checked})
 
     def write(self, folder: str | os.PathLike[str], *, report: bool = False) -> None:
         """Write results.json, for a finite-element detail results.vtu, and if asked report.html."""
@@ -171,13 +171,13 @@ class DetailResults(Written):
         )
 
     def _illustrations(self) -> Any:
-        return import_module(f"timberfem.details.{DETAILS[self._detail.command].package}.illustration")
+        return import_module(f"timberfem.details.{DETAILS[self._detail._command].package}.illustration")
 
     def _model_files(self) -> dict[str, Content]:
         from timberfem.model.exporting import model_files
 
         if self._solved is None:
-            raise InputError(f"{self._detail.command} is all closed forms, so there is no model to export")
+            raise InputError(f"{self._detail._command} is all closed forms, so there is no model to export")
         return model_files(self._solved.model)
 
     def _lines(self) -> list[str]:

@@ -27,8 +27,8 @@ _ROWS = (
 class CrackedSection(Meshed, TimberDetail):
     """A rectangle with rows of side cracks that run the beam's length: its stiffness and stresses."""
 
-    command: ClassVar[str] = "cracked-section"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "cracked-section"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "growth of the cracks, at whose tips the stress has no finite value",
         "strength",
         "restrained warping",
@@ -121,7 +121,7 @@ class CrackedSection(Meshed, TimberDetail):
 
     def _values(self, results: Record) -> dict[str, float]:
         own, probes = results.section, results.cases.main.probes
-        values = {"second_moment": own.I_x, "shear_area": own.shear_area_y, "torsion_constant": own.J}
+        values = {"second_moment": own.I_x, "shear_area": own.shear_area_y, "torsion_constant": own.torsion_constant}
         values |= {"sigma": abs(self.moment) * self.depth / 2 / own.I_x, "tau_centre": probes.centre.from_shear.tau}
         return values | {f"torsion_tau_{at}": probes[at].from_torque.tau for at in ("top", "side") if at in probes}
 

@@ -22,8 +22,8 @@ _FAST_CHECKS = 2.0
 class Drying(Exposure, Meshed, TimberDetail):
     """A beam much deeper than wide, with the same climate on both sides: moisture over time, and surface stress."""
 
-    command: ClassVar[str] = "drying"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "drying"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "drying through the top, the soffit and the end grain",
         "stresses from curved growth rings",
         "restraint by rods or plates",

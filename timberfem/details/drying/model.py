@@ -56,7 +56,7 @@ class Strip:
             materials={MATERIAL: self.material},
             sections=(PlaneStrain(material=MATERIAL),),
             probes=tuple(Probe(name=name, at=point) for name, point in probes.items()),
-            analysis=MoistureAnalysis(**self.analysis, along_grain=1, time_tolerance=time_tolerance),
+            analysis=MoistureAnalysis(**self.analysis, along_grain=1, tolerance=time_tolerance),
         )
 
 

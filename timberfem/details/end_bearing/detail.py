@@ -21,8 +21,8 @@ _GAIN = 2.0  # 1.6³ would be 4.1, but the first meshes have only two or three c
 class EndBearing(Fracturing):
     """Uniform pressure along the grain on a strip of the end face. A crack runs in from an edge of that strip."""
 
-    command: ClassVar[str] = "end-bearing"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "end-bearing"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "a split that starts inside, behind the bearing (see bursting_stress)",
         "crushing along the grain",
         "buckling",

@@ -29,8 +29,8 @@ _CORNER_RADIUS = 15.0  # mm: the least that the German annex allows
 class Hole(Fracturing):
     """A round hole, or a rectangular one with rounded corners. One crack runs along the grain from its rim."""
 
-    command: ClassVar[str] = "hole"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "hole"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "bending and shear of the net section",
         "the distances to supports, loads, ends and other holes",
         "the rods' own resistance",

@@ -47,8 +47,8 @@ def _tests(value: Any) -> Any:
 class LvlKey(Detail):
     """A key of beech LVL in slots of two CLT panels, with its grain across their joint. Forces are for one key."""
 
-    command: ClassVar[str] = "lvl-key"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "lvl-key"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "splitting and shear of the CLT",
         "rupture of the key in bending",
         "k_mod and partial factors",

@@ -35,8 +35,8 @@ _LENGTHS = (1 / 40, 1 / 10, 1 / 5, 1 / 2, 1)  # of the net depth: the cracks of 
 class Notch(Fracturing):
     """A notch under any moment, axial force and shear. The crack runs along the grain from its corner."""
 
-    command: ClassVar[str] = "notch"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "notch"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "bending and shear of the net section",
         "bearing at the support",
         "lateral buckling",

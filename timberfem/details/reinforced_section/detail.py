@@ -29,8 +29,8 @@ _DEFAULTS = {
 class ReinforcedSection(TimberDetail):
     """Uncracked timber with evenly spaced screws or glued-in rods. A positive shear stretches rods at 45 degrees."""
 
-    command: ClassVar[str] = "reinforced-section"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "reinforced-section"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "the strength and anchorage of the rods",
         "their spacing and edge distances",
         "the net section",

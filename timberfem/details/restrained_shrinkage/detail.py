@@ -30,8 +30,8 @@ _PURPOSE = "restrained shrinkage"
 class RestrainedShrinkage(Meshed, TimberDetail):
     """A straight beam whose moisture changes evenly against bonded rods, or a test block whose rods are pulled."""
 
-    command: ClassVar[str] = "restrained-shrinkage"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "restrained-shrinkage"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "stress across the grain from loads, which adds to this",
         "surface checks from uneven drying",
         "the stress right at a rod's surface and ends",

@@ -33,8 +33,8 @@ _LAMELLA = 40.0  # mm
 class RoofBeam(RoofOutline):
     """A straight, tapered, curved or pitched-cambered beam on two supports, with or without rods."""
 
-    command: ClassVar[str] = "roof-beam"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "roof-beam"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "lateral buckling",
         "bearing at the supports",
         "creep and limits on deflection",

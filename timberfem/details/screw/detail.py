@@ -39,8 +39,8 @@ _Diameter = Annotated[Length, Field(ge=1, le=100)]
 class Screw(Meshed):
     """One screw, square to the shear planes of a joint that slips. Forces are for the whole screw."""
 
-    command: ClassVar[str] = "screw"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "screw"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "splitting, spacings and groups of screws",
         "rupture of the screw, and softening in withdrawal",
         "the steel plate",

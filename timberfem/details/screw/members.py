@@ -148,7 +148,7 @@ class Bedding:
             return yielding(self.embedment_stiffness, self.embedment_capacity)
         steepest_first = self.curve[0][1] / self.curve[0][0] >= self.embedment_stiffness * (1 - 1e-6)
         unloading = "plastic" if steepest_first else "crushing"
-        return SpringLaw.parse({"law": "multilinear", "points": self.curve, "unloading": unloading})
+        return SpringLaw.parse({"law": "multilinear", "backbone": self.curve, "unloading": unloading})
 
 
 def yielding(stiffness: float, capacity: float) -> SpringLaw:

@@ -95,6 +95,6 @@ class Connector:
                 "stiffness": per_length * self.steepest_slope,
                 "capacity": per_length * self.capacity,
             }
-        law = {"law": "pinched", "points": [(slip, per_length * force) for slip, force in self.backbone]}
+        law = {"law": "pinched", "backbone": [(slip, per_length * force) for slip, force in self.backbone]}
         unloading = {"unloading_stiffness": per_length * self.unloading_stiffness} if self.unloading_stiffness else {}
         return law | {"pinching": self.pinching} | unloading

@@ -41,8 +41,8 @@ _MOST_STEPS = 10_000
 class ShearWall(Meshed, LayeredDetail):
     """CLT panels side by side on a base that takes no tension, with connectors between them and two hold-downs."""
 
-    command: ClassVar[str] = "shear-wall"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "shear-wall"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "the strength of the panels, the base, the hold-downs and the fixing against sliding",
         "buckling and second-order effects",
         "opening of the joints, and friction in them",

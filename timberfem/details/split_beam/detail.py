@@ -41,8 +41,8 @@ def _stiffness_or_rigid(value: Any) -> Any:
 class SplitBeam(RoofOutline):
     """A roof beam with a crack along its whole span. Rods at the ends resist the slip; the crack stays closed."""
 
-    command: ClassVar[str] = "split-beam"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "split-beam"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "the strength of the timber",
         "the anchorage and edge distances of the rods",
         "the net section",

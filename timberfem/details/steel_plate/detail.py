@@ -68,8 +68,8 @@ class Steel(Input):
 class SteelPlate(Meshed):
     """A steel plate in slits of two CLT panels, which their slip bends about its weak axis. Forces are per plate."""
 
-    command: ClassVar[str] = "steel-plate"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "steel-plate"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "splitting and shear of the CLT ahead of the plate",
         "partial factors",
         "crushing that goes on from cycle to cycle",

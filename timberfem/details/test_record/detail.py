@@ -41,8 +41,8 @@ class TestRecord(Detail):
     """Evaluates load-slip records. With a thickness they are embedment tests (EN 383), else tests of joints."""
 
     __test__ = False  # for pytest, in whatever module imports it
-    command: ClassVar[str] = "test-record"
-    not_checked: ClassVar[tuple[str, ...]] = (
+    _command: ClassVar[str] = "test-record"
+    _not_checked: ClassVar[tuple[str, ...]] = (
         "the rate of loading and the duration of the test",
         "the specimen's size and climate",
         "deformation of the rig within the slip",

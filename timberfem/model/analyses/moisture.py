@@ -51,11 +51,9 @@ def solve(model: "Model") -> Results:
     limits.STEPS.check(len(stops), "the times and the rows of the climate make", "give fewer")
     kept = 8 * (2 + (stresses is not None) * 2 * SLOTS) * len(transport.initial)  # bytes for each time
     limits.check_memory(len(times) * kept, f"keeping {len(times):,} times", "give fewer analysis.times")
-    for step in transport.diffusion.march(
-        transport.initial, transport.surface_moisture, stops, analysis.time_tolerance
-    ):
+    for step in transport.diffusion.march(transport.initial, transport.surface_moisture, stops, analysis.tolerance):
         history.add(*step)
-    history.warn_of_overshoot(notes, analysis.time_tolerance)
+    history.warn_of_overshoot(notes, analysis.tolerance)
 
     entries = {"moisture": history.records[-1], "history": history.records, "steps": history.steps()}
     if stresses is None:

@@ -82,9 +82,9 @@ class _Plan:
         ranges = [np.abs(b - a).max() for a, b in zip([0 * values[0], *values], values, strict=False)]
         self.step, self.counts = step, [math.ceil(extent / step * (1 - 1e-9)) for extent in ranges]
         self.arc = analysis.control == "arc_length"
-        self.most = _ARC_STEPS if self.arc and "most_steps" not in analysis.model_fields_set else analysis.most_steps
+        self.most = _ARC_STEPS if self.arc and "max_steps" not in analysis.model_fields_set else analysis.max_steps
         if not self.arc and sum(self.counts) > self.most:
-            raise InputError(f"step = {step:g} makes {sum(self.counts)} steps, more than most_steps = {self.most}")
+            raise InputError(f"step = {step:g} makes {sum(self.counts)} steps, more than max_steps = {self.most}")
 
     def points(self, path: Path) -> Iterator[tuple[int, Point]]:
         """Each with the leg of the history that it lies on, from 1; the constant loads are leg 0."""
@@ -188,7 +188,7 @@ def _follow(name: str, plan: _Plan, problem: Problem, newton: Newton, requests: 
                     lambda: f"step {followed.steps}, part {followed.legs[-1]} of {len(plan.counts)}, {followed.where()}"
                 )
                 if followed.steps >= plan.most:
-                    raise Diverged(f"it has taken most_steps = {plan.most} steps" + _ARC_ADVICE * plan.arc)
+                    raise Diverged(f"it has taken max_steps = {plan.most} steps" + _ARC_ADVICE * plan.arc)
         except Diverged as failure:
             where = "" if failure.node is None else f", most of all at {structure.node_text(failure.node)}"
             advice = _LOAD_ADVICE if failure.node is not None and plan.analysis.control == "load" else ""

@@ -58,7 +58,9 @@ def solve(model: "Model") -> Results:
             "unsafe. Use quadratic cells, and refine thin walls and sharp corners"
         )
     properties = _properties(warping, *_reference(analysis, moduli, notes))
-    properties["error_estimates"] = dict(zip(("shear_area_x", "shear_area_y", "J"), stresses.errors, strict=True))
+    properties["error_estimates"] = dict(
+        zip(("shear_area_x", "shear_area_y", "torsion_constant"), stresses.errors, strict=True)
+    )
 
     def files() -> dict[str, Content]:
         return {"results.vtu": VtuFile(stresses.pieces)}
@@ -153,7 +155,7 @@ def _properties(warping: Warping, reference: str, E: float, G: float) -> dict[st
         "principal_angle": np.degrees(angle),
         **{f"shear_area_{axis}": GA / G for axis, GA in zip("xy12", (GA_x, GA_y, GA_1, GA_2), strict=True)},
         "shear_centre": warping.shear_centre,
-        "J": warping.torsional_stiffness / G,
+        "torsion_constant": warping.torsional_stiffness / G,
         "stiffness": {
             "EA": warping.axial_stiffness,
             **{f"E{name}": value for name, value in bending.items()},

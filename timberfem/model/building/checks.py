@@ -34,7 +34,7 @@ class Check:
             if constants.product is None:
                 raise InputError(f"{constants.label} needs a grade or `product` for the partial factor")
             value *= self.k_mod / code_factors.gamma_M(product=constants.product, annex=self.options.annex)
-        return value * (self.options.shear_factor if key == "f_v" else 1)
+        return value * (self.options.k_cr if key == "f_v" else 1)
 
 
 def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
@@ -61,7 +61,7 @@ def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
             continue
         factors = {case: factor for case, factor in model.combinations[name].items() if factor}
         k_mods = {case: _k_mod(model, case) for case in factors or model.combinations[name]}
-        if options.k_mod == "each" and factors:
+        if options.k_mod_rule == "each" and factors:
             checks[name] = Check(options, basis, 1.0, {case: factors[case] / k_mods[case] for case in factors})
         else:  # EN 1995-1-1, 3.1.3
             checks[name] = Check(options, basis, max(k_mods.values()))

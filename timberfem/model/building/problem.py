@@ -215,7 +215,7 @@ def _actions(
     for number, load in enumerate(model.loads, 1):
         if load.case == case:
             with blame(label := f"loads[{number}]"):
-                if load.is_strain:
+                if load._is_strain:
                     strains.append(free_strains(structure, load))
                 else:
                     before = loading.forces.copy() if load.gravity else None

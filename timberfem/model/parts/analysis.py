@@ -49,7 +49,7 @@ class MoistureAnalysis(BaseAnalysis):
     along_grain: Annotated[Number, Field(ge=1e-3, le=1e3)] = Field(
         1.0, description="The diffusivity along the grain over that across it."
     )
-    time_tolerance: Annotated[Number, Field(ge=1e-7, le=0.1)] = Field(
+    tolerance: Annotated[Number, Field(ge=1e-7, le=0.1)] = Field(
         1e-3, description="The error allowed in a time step, in points of moisture."
     )
     case: Name = Field(MAIN, description="The load case in which shrinkage and swelling act.")

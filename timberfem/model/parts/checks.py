@@ -34,10 +34,10 @@ class Utilisation(Input):
         "and layers, and en and norris for all else.",
     )
     tension_factor: Annotated[Number, Field(gt=0)] = Field(1.0, description="On f_t90, such as k_dis k_vol.")
-    shear_factor: Annotated[Number, Field(gt=0)] = Field(1.0, description="On f_v, such as k_cr.")
+    k_cr: Annotated[Number, Field(gt=0)] = Field(1.0, description="The factor on f_v for cracks.")
     interaction: Annotated[Number, Field(gt=-1, lt=1)] = Field(0.0, description="Tsai-Wu's F12 / sqrt(F11 F22).")
-    mean_length: Size | None = Field(None, description="Also check the stresses' mean over this length of grain.")
-    k_mod: Literal["shortest", "each"] = Field(
+    averaging_length: Size | None = Field(None, description="Also check the stresses' mean over this length of grain.")
+    k_mod_rule: Literal["shortest", "each"] = Field(
         "shortest", description="In a combination: that of its shortest load, as the code has it, or each case's own."
     )
     annex: Literal["EN", "DE"] = Field("EN", description="For the partial factors of design strengths.")

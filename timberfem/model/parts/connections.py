@@ -89,7 +89,7 @@ class Spring(Placed):
         return None if value is None else _stiffness(value, own)
 
     @property
-    def acts_everywhere(self) -> bool:
+    def _acts_everywhere(self) -> bool:
         return self.between is not None
 
     @property

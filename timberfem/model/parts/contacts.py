@@ -36,7 +36,7 @@ class Contact(Input):
     on: On | None = Field(None, description="In place of `between`: the curve that meets a `line` or `circle`.")
     line: RigidLine | None = Field(None, description="A rigid, straight obstacle.")
     circle: RigidCircle | None = Field(None, description="A rigid, round obstacle.")
-    point: Point | None = Field(
+    at: Point | None = Field(
         None, description="Where a new rigid point lies that carries the obstacle. It is selected by `name`."
     )
     moves_with: Name | None = Field(None, description="Or a rigid point that exists. With neither, it is fixed.")
@@ -49,17 +49,15 @@ class Contact(Input):
 
     @property
     def _carrier(self) -> str | None:
-        return self.moves_with if self.point is None else self.name
+        return self.moves_with if self.at is None else self.name
 
     @model_validator(mode="after")
     def _has_two_sides(self) -> Self:
         if self.between is not None:
-            if extra := [
-                key for key in ("on", "line", "circle", "point", "moves_with") if getattr(self, key) is not None
-            ]:
+            if extra := [key for key in ("on", "line", "circle", "at", "moves_with") if getattr(self, key) is not None]:
                 raise ValueError(f"`between` names both sides, so leave out `{extra[0]}`")
         elif self.on is None or (self.line is None) == (self.circle is None):
             raise ValueError("needs `between` (two curves), or `on` with either a rigid `line` or a `circle`")
-        if self.point is not None and self.moves_with is not None:
-            raise ValueError("give either `point` or `moves_with`, not both")
+        if self.at is not None and self.moves_with is not None:
+            raise ValueError("give either `at` or `moves_with`, not both")
         return self

@@ -17,11 +17,11 @@ _KEYS = {
     "tension_only": ({"stiffness"}, {"gap"}),
     "compression_only": ({"stiffness"}, {"gap"}),
     "gap": ({"stiffness", "gap"}, set()),
-    "multilinear": ({"points"}, {"unloading", "side", "gap", "opposite_stiffness", "unloading_stiffness"}),
-    "elastic_plastic": ({"stiffness", "capacity"}, {"hardening"}),
-    "crushing": ({"stiffness", "capacity"}, {"hardening", "side", "gap"}),
+    "multilinear": ({"backbone"}, {"unloading", "side", "gap", "opposite_stiffness", "unloading_stiffness"}),
+    "elastic_plastic": ({"stiffness", "capacity"}, {"hardening_stiffness"}),
+    "crushing": ({"stiffness", "capacity"}, {"hardening_stiffness", "side", "gap"}),
     "brittle": ({"stiffness", "capacity"}, {"side", "gap", "opposite_stiffness"}),
-    "pinched": ({"points", "pinching"}, {"gap", "unloading_stiffness"}),
+    "pinched": ({"backbone", "pinching"}, {"gap", "unloading_stiffness"}),
 }
 
 
@@ -46,8 +46,8 @@ class SpringLaw(Input):
     ] = Field(description="Its kind, which decides the other keys.")
     stiffness: _Positive | None = Field(None, description="The slope while it is elastic.")
     capacity: _Positive | None = Field(None, description="The force at which it yields, crushes or breaks.")
-    hardening: _NotNegative = Field(0.0, description="The stiffness beyond the capacity.")
-    points: tuple[tuple[Number, Number], ...] | None = Field(
+    hardening_stiffness: _NotNegative = Field(0.0, description="The stiffness beyond the capacity.")
+    backbone: tuple[tuple[Number, Number], ...] | None = Field(
         None, description="Pairs of stretch and force, level after the last; or a result that has a `curve`."
     )
     unloading: Literal["elastic", "secant", "crushing", "plastic"] = Field(
@@ -66,8 +66,8 @@ class SpringLaw(Input):
     @model_validator(mode="before")
     @classmethod
     def _points_of_curve(cls, values: Any) -> Any:
-        if isinstance(values, Mapping) and "points" in values:
-            return {**values, "points": backbone_points(values["points"])}
+        if isinstance(values, Mapping) and "backbone" in values:
+            return {**values, "backbone": backbone_points(values["backbone"])}
         return values
 
     @model_validator(mode="after")
@@ -77,18 +77,18 @@ class SpringLaw(Input):
             raise ValueError(f"the law {self.law!r} needs {' and '.join(missing)}")
         if extra := sorted(self.model_fields_set - needed - optional - {"law"}):
             raise ValueError(f"the law {self.law!r} takes no {extra[0]}, only {', '.join(sorted(needed | optional))}")
-        if self.stiffness is not None and self.hardening >= self.stiffness:
-            raise ValueError("hardening must be less than stiffness")
+        if self.stiffness is not None and self.hardening_stiffness >= self.stiffness:
+            raise ValueError("hardening_stiffness must be less than stiffness")
         if self.opposite_stiffness and self.side in (None, "both"):
             raise ValueError("opposite_stiffness needs side = 'tension' or 'compression'")
-        if self.points is not None:
-            self._check_points(self.points)
+        if self.backbone is not None:
+            self._check_points(self.backbone)
         return self
 
     def _check_points(self, points: tuple[tuple[float, float], ...]) -> None:
         pieces = list(pairwise([(0.0, 0.0), *points]))
         if any(b[0] <= a[0] or b[1] < 0 for a, b in pieces) or not any(force for _, force in points):
-            raise ValueError("points: stretches must rise from above 0, and forces be positive, whichever the side")
+            raise ValueError("backbone: stretches must rise from above 0, and forces be positive, whichever the side")
         slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in pieces]
         if self.unloading_stiffness is not None and self.unloading_stiffness < max(slopes) * (1 - 1e-9):
             raise ValueError(f"unloading_stiffness must be at least the curve's steepest slope, {max(slopes):.6g}")
@@ -115,7 +115,7 @@ def backbone_points(value: Any) -> Any:
             listed(curve.get(key, [])) if isinstance(curve, Mapping) else [] for key in ("slip", "force")
         ]
         if not 0 < len(columns[0]) == len(columns[1]):
-            raise ValueError("points: must be pairs of stretch and force, or a result whose curve has slip and force")
+            raise ValueError("backbone: must be pairs of stretch and force, or a result whose curve has slip and force")
         pairs, value = [tuple(map(units.NUMBER.parse, pair)) for pair in zip(*columns, strict=True)], []
         farthest, reached = max((slip for slip, _ in pairs), key=abs, default=0), 0.0
         for slip, force in pairs:
@@ -134,14 +134,14 @@ def read_law(value: Any, own: LawUnits) -> SpringLaw:
     """A law whose values may carry the units of the place where it stands."""
     if isinstance(value, SpringLaw):
         return value
-    stiffnesses = ("stiffness", "hardening", "opposite_stiffness", "unloading_stiffness")
+    stiffnesses = ("stiffness", "hardening_stiffness", "opposite_stiffness", "unloading_stiffness")
     values = dict(value)
     for key, quantity in (
         {"capacity": own.force, "gap": own.stretch} | dict.fromkeys(stiffnesses, own.stiffness)
     ).items():
         if isinstance(values.get(key), str):
             values[key] = quantity.parse(values[key])
-    points = values.get("points")
+    points = values.get("backbone")
     if isinstance(points, list | tuple) and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in points):
-        values["points"] = [(own.stretch.parse(stretch), own.force.parse(force)) for stretch, force in points]
+        values["backbone"] = [(own.stretch.parse(stretch), own.force.parse(force)) for stretch, force in points]
     return SpringLaw.model_validate(values)

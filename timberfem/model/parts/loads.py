@@ -77,11 +77,11 @@ class Load(Placed):
         return self._kinds()[0]
 
     @property
-    def acts_everywhere(self) -> bool:
-        return self.gravity is not None or self.is_strain
+    def _acts_everywhere(self) -> bool:
+        return self.gravity is not None or self._is_strain
 
     @property
-    def is_strain(self) -> bool:
+    def _is_strain(self) -> bool:
         return self.moisture_change is not None or self.curvature is not None
 
     def _kinds(self) -> list[str]:
@@ -94,7 +94,7 @@ class Load(Placed):
             raise ValueError(f"a load has exactly one of {', '.join(_KINDS)}; {found}")
         if self.at is not None and self.kind not in ("force", "moment"):
             raise ValueError(f"{self.kind} is spread over edges or cells, so it needs `on` in place of `at`")
-        if self.on_plan and (self.kind == "moment" or self.acts_everywhere):
+        if self.on_plan and (self.kind == "moment" or self._acts_everywhere):
             raise ValueError(f"on_plan has no meaning for {self.kind}")
         return self
 

@@ -62,7 +62,7 @@ class NonlinearAnalysis(BaseAnalysis):
         None, description="With arc length: also stop when the factor has fallen to this share of its peak."
     )
     tolerance: Annotated[Number, Field(ge=1e-12, le=1e-3)] = Field(1e-7, description="On the forces left unbalanced.")
-    most_steps: Annotated[int, at_most(limits.STEPS)] = Field(
+    max_steps: Annotated[int, at_most(limits.STEPS)] = Field(
         20_000, ge=1, description="Of one case; with arc length by default 1000."
     )
 

@@ -77,7 +77,7 @@ class Placed(Input):
     at: Point | None = Field(None, description="A point, in place of `on`.")
 
     @property
-    def acts_everywhere(self) -> bool:
+    def _acts_everywhere(self) -> bool:
         """Whether it makes sense without a place."""
         return False
 
@@ -85,7 +85,7 @@ class Placed(Input):
     def _has_one_place(self) -> Self:
         if self.on is not None and self.at is not None:
             raise ValueError("give either `on` or `at`, not both")
-        if self.on is None and self.at is None and not self.acts_everywhere:
+        if self.on is None and self.at is None and not self._acts_everywhere:
             raise ValueError("needs `on` (a group or a position) or `at` (a point)")
         return self
 

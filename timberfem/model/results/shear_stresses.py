@@ -95,7 +95,7 @@ class ShearStresses:
                 "from_shear": shares[:, :TORQUE].sum(axis=1),
                 "from_torque": shares[:, TORQUE],
                 "warping": warping[nodes],
-                "singular": np.isin(nodes, singular).astype(np.uint8),
+                "singularity": np.isin(nodes, singular).astype(np.uint8),
                 "node_number": mesh.node_numbers[nodes],
             }
             cells = [(block.cell_type.name, np.searchsorted(nodes, block.nodes)) for block in blocks]
@@ -114,7 +114,7 @@ def section_text(results: Record) -> list[str]:
         ("I_1, I_2", f"{figures((own.I_1, own.I_2), 'mm⁴')}; axis 1 at {own.principal_angle:.2f} degrees"),
         ("shear area x, y", figures((own.shear_area_x, own.shear_area_y), "mm²")),
         ("shear centre x, y", figures(own.shear_centre, "mm", size)),
-        ("torsion constant J", figure(own.J, "mm⁴")),
+        ("torsion constant J", figure(own.torsion_constant, "mm⁴")),
         ("mesh error", f"{100 * max(own.error_estimates.values()):.2g} % (estimated, of J and the shear areas)"),
     ]
     lines = section(f"Cross-section, with the moduli of {own.reference!r}", table(rows))

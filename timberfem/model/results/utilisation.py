@@ -52,18 +52,18 @@ def utilisation_record(state: State, check: Check) -> dict[str, Any]:
             for zone in layered:
                 largest = np.maximum(judged[zone].layers.max(axis=1), peak["layers"].get(zone.name, 0))
                 peak["layers"][zone.name] = largest
-        if check.options.mean_length is not None:
-            peak["mean"] = _largest_mean(state, check, criterion, judged, check.options.mean_length)
+        if check.options.averaging_length is not None:
+            peak["mean"] = _largest_mean(state, check, criterion, judged, check.options.averaging_length)
         if "singularity" in peak:
             clear = {zone: ~_near_singular(structure, zone) for zone in judged}
             peak["elsewhere"] = _peak(state, check, criterion, judged, clear)
-            if check.options.mean_length is not None:
-                _warn_of_coarse_mean(structure, peak, check.options.mean_length)
+            if check.options.averaging_length is not None:
+                _warn_of_coarse_mean(structure, peak, check.options.averaging_length)
             where = point_text(peak["at"], structure.dimension)
             structure.notes.warn(
                 f"the utilisation peaks at or next to {peak['singularity']}, at {where}, so that "
                 "value depends on the mesh. Judge by "
-                + ("`mean`" if "mean" in peak else "the mean over a length (`mean_length` under [utilisation])")
+                + ("`mean`" if "mean" in peak else "the mean over a length (`averaging_length` under [utilisation])")
                 + " and by the peak `elsewhere`",
                 topic=peak["singularity"],
             )
@@ -138,7 +138,9 @@ def _largest_mean(
                 row = int(verdicts.utilisation.argmax())
                 best = verdicts.at(row) | {"at": centres[row], "section": zone.name, "length": length}
     if best is None:
-        state.structure.notes.warn(f"mean_length = {length:g} mm fits nowhere along the grain, so there is no mean")
+        state.structure.notes.warn(
+            f"averaging_length = {length:g} mm fits nowhere along the grain, so there is no mean"
+        )
     return best
 
 

@@ -76,9 +76,7 @@ def _hertz(material: Mapping[str, float], force: float, half_width: float, peak:
         {"body": material},
         {"step": 0.25},
         thickness=1,
-        contacts=[
-            {"name": "roller", "on": "body.top", "circle": {"centre": (0, 500), "radius": 500}, "point": (0, 500)}
-        ],
+        contacts=[{"name": "roller", "on": "body.top", "circle": {"centre": (0, 500), "radius": 500}, "at": (0, 500)}],
         supports=[{"on": "body.left", "ux": 0}, {"on": "body.bottom", "uy": 0}, {"on": "roller", "ux": 0, "rz": 0}],
         loads=[{"on": "roller", "force": (0, -force / 2)}],
     )

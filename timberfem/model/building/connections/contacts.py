@@ -37,8 +37,8 @@ class Touching:
 
 
 def add_obstacle_point(structure: Structure, contact: Contact) -> None:
-    if contact.point is not None:
-        add_rigid_point(structure, Rigid(name=contact.name, on=contact.name, at=contact.point))
+    if contact.at is not None:
+        add_rigid_point(structure, Rigid(name=contact.name, on=contact.name, at=contact.at))
 
 
 def add_contact(structure: Structure, contact: Contact, label: str) -> Touching:

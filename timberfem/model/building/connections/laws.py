@@ -17,9 +17,9 @@ _RULES: dict[str, Unloading] = {
 
 
 def backbone_law(given: SpringLaw) -> BackboneLaw:
-    final_slope = given.hardening
-    if given.points is not None:
-        points = list(given.points)
+    final_slope = given.hardening_stiffness
+    if given.backbone is not None:
+        points = list(given.backbone)
     else:
         assert given.stiffness is not None
         force = given.capacity or given.stiffness

@@ -51,7 +51,7 @@ def zone_cells(structure: Structure, keys: Ints, loads: Sequence[Load], dimensio
     """The cells that share a key other than 0, and their free strains."""
     used = keys > 0
     for number, load in enumerate(loads, 1):
-        if load.is_strain and load.on is not None:
+        if load._is_strain and load.on is not None:
             with blame(f"loads[{number}]"):
                 keys = np.unique(2 * keys + _marks(structure, load.on, dimension), return_inverse=True)[1]
     for key in np.flatnonzero(np.bincount(keys[used])):
