@@ -23,9 +23,10 @@ Rows: TypeAlias = slice | Ints
 
 def slots_of(nodes: Ints, components: Sequence[int]) -> Ints:
     """The slots [..., node * component] of some components of nodes [..., node], node by node."""
-    return (SLOTS * nodes[..., None] + np.array(components)).reshape(
-        *nodes.shape[:-1], nodes.shape[-1] * len(components)
-    )
+    slots, first = np.empty((*nodes.shape, len(components)), dtype=np.int64), SLOTS * nodes
+    for column, component in enumerate(components):
+        slots[..., column] = first + component
+    return slots.reshape(*nodes.shape[:-1], nodes.shape[-1] * len(components))
 
 
 class Trial(NamedTuple):

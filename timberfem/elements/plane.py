@@ -58,6 +58,7 @@ class PlaneBlock(ContinuumBlock["_Cells"]):
         self.rule = full_rule(cell_type)
         at = np.zeros((1, 1, 2)) if isinstance(grain, StraightGrain) else self.positions()
         self._directions = grain.directions(at)
+        self._to_grain = plane_strain_rotation(self._directions) if isinstance(grain, StraightGrain) else None
 
     def mass(self, rows: Rows, per_area: float) -> Floats:
         """The consistent mass [cell, slot, slot], for a mass per area in t/mm²."""
@@ -76,8 +77,9 @@ class PlaneBlock(ContinuumBlock["_Cells"]):
 
     def _strained(self, trial: Trial) -> tuple["_Cells", Floats]:
         gradients, areas = cell_gradients(self.points, self.nodes[trial.rows], self.cell_type, self.rule)
-        directions = self._directions if isinstance(self.grain, StraightGrain) else self._directions[trial.rows]
-        to_grain = plane_strain_rotation(directions)
+        to_grain = self._to_grain
+        if to_grain is None:
+            to_grain = plane_strain_rotation(self._directions[trial.rows])
         cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
         # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
         strain = cells.strains(trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1]))

@@ -53,8 +53,9 @@ class Entries(NamedTuple):
 NO_ENTRIES = Entries(np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0))
 
 
-def entries_of(matrix: sparse.csr_array) -> Entries:
-    rows = np.arange(matrix.shape[0]).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
+def entries_of(matrix: sparse.csr_array | sparse.csc_array) -> Entries:
+    """Those of a matrix by rows. A matrix by columns gives those of its transpose."""
+    rows = np.arange(len(matrix.indptr) - 1).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
     return Entries(rows, matrix.indices.astype(np.int64), matrix.data)
 
 

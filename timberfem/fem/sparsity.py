@@ -36,10 +36,14 @@ class _Lists(NamedTuple):
         return _Lists(joined.starts, joined.members[: joined.starts[-1]])
 
 
+def check_unknowns(count: int) -> None:
+    limits.UNKNOWNS.check(count, "the model has", "use a coarser mesh")
+
+
 def node_graph(points: Floats, blocks: Sequence[Block], constraints: Constraints) -> tuple[NodeGraph, Ints]:
     """The graph of the nodes that have unknowns, and the node of each of its vertices."""
     sizes = np.bincount(np.flatnonzero(constraints.free) // SLOTS, minlength=len(points))
-    limits.UNKNOWNS.check(int(sizes.sum()), "the model has", "use a coarser mesh")
+    check_unknowns(int(sizes.sum()))
     nodes = np.flatnonzero(sizes)
     vertex_of = np.cumsum(sizes > 0) - 1
     masters = constraints.masters

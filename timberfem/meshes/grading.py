@@ -44,7 +44,7 @@ class Grading:
         count = cell_count((abs(end - start) / self.smallest) ** (1 / self.power) - 1e-6)
         boundaries = start + (end - start) * (np.arange(count + 1) / count) ** self.power
         boundaries[-1] = end
-        return np.sort(boundaries)
+        return boundaries if start < end else boundaries[::-1]
 
     def between(self, start: float, end: float) -> Floats:
         """Ascending boundaries, finest at both ends."""

@@ -11,8 +11,8 @@ from timberfem.elements.block import SLOTS, Block
 from timberfem.fem.assembly import Configuration, assemble_forces, assemble_tangent
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
-from timberfem.fem.sparsity import lower_pattern, node_graph
-from timberfem.solvers.cholesky import NotPositiveDefinite, analyse, factorise
+from timberfem.solvers.cholesky import NotPositiveDefinite, factorise
+from timberfem.solvers.layout import layout_of
 
 _SETTLED = 1e-6  # a correction this small, relative to the displacement, leaves an error of about its square
 
@@ -61,14 +61,14 @@ class LinearSystem:
 
     def __init__(self, points: Floats, blocks: Sequence[Block], constraints: Constraints) -> None:
         self.blocks, self.constraints = blocks, constraints
-        self._graph, nodes = node_graph(points, blocks, constraints)
-        self.symbolic = analyse(self._graph)
-        self.numbering = Numbering(constraints, nodes[self.symbolic.order])
+        self._layout = layout_of(points, blocks, constraints)
+        self.symbolic = self._layout.symbolic
+        self.numbering = Numbering(constraints, self._layout.nodes)
         self.refactorise(Configuration(np.zeros(len(constraints.free))))
 
     def pattern(self) -> sparse.csc_array:
         """A new lower triangle, all zero, for a matrix that is to be factorised on the same symbolic step."""
-        return lower_pattern(self._graph, self.symbolic.order)
+        return self._layout.pattern()
 
     def refactorise(self, configuration: Configuration) -> None:
         """Assemble the tangent in a configuration and factorise it, on the same ordering and symbolic step."""
@@ -113,7 +113,7 @@ class LinearSystem:
 
     def flexibility(self, measures: sparse.csr_array) -> Floats:
         """J K⁻¹ J': how measures J u of the displacement answer to the forces that work on them."""
-        return self.factor.inverse_form(self.numbering.reduce_rows(measures).T.tocsc())
+        return self.factor.inverse_form(self.numbering.reduce_rows(measures).T)
 
 
 def _largest(values: Floats) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
+from timberfem.fem.entries import entries_of
 from timberfem.solvers.cholesky.lapack import serial_blas
 from timberfem.solvers.cholesky.numeric import compute_panels
 from timberfem.solvers.cholesky.substitution import UNREACHED, backward, forward
@@ -60,19 +61,19 @@ class CholeskyFactor:
         """
         if B.ndim != 2 or B.shape[0] != self.symbolic.size:
             raise ValueError(f"expected a matrix of {self.symbolic.size} rows, not of shape {B.shape}")
-        entries = B.tocoo()
-        rows, count = entries.row, B.shape[1]
+        count = B.shape[1]
+        given, rows, values = entries_of(B.tocsc())
         first_rows = np.full(count, self.symbolic.size, rows.dtype)
-        np.minimum.at(first_rows, entries.col, rows)
+        np.minimum.at(first_rows, given, rows)
         ranks = np.argsort(np.argsort(first_rows, kind="stable"))
-        columns = ranks[entries.col]
+        columns = ranks[given]
         groups = [slice(start, min(start + _GROUP, count)) for start in range(0, count, _GROUP)]
         form = np.empty((count, count))
 
         def substitute(group: slice) -> tuple[Ints, Floats]:
             own = (columns >= group.start) & (columns < group.stop)
             width = group.stop - group.start
-            return self._sparse_forward(rows[own], columns[own] - group.start, entries.data[own], width)
+            return self._sparse_forward(rows[own], columns[own] - group.start, values[own], width)
 
         def multiply(index: int) -> None:
             unknowns, y = parts[index]

@@ -5,7 +5,6 @@ Matrix Anal. Appl. 11, 1990), a vertex at a time.
 """
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +19,6 @@ from timberfem.threads import thread_count
 
 _PARALLEL_COST = 2e8  # below this, handing work to other threads takes longer than doing it
 _ENTRY_COST = 60  # moving an entry of a front takes about as long as this many flops
-_SHARED_UNKNOWNS = 3000  # up to here, ordering takes longer than factorising
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,22 +91,7 @@ class SymbolicFactor:
 
 
 def analyse(graph: NodeGraph) -> SymbolicFactor:
-    """Order the vertices to keep L sparse, and find its structure.
-
-    A small graph is ordered without its points, so that one result serves all shapes of the same topology.
-    """
-    if graph.sizes.sum() > _SHARED_UNKNOWNS:
-        return _analyse(graph)
-    return _shared(*(np.asarray(part, np.int32).tobytes() for part in (graph.starts, graph.neighbours, graph.sizes)))
-
-
-@lru_cache(8)
-def _shared(*parts: bytes) -> SymbolicFactor:
-    starts, neighbours, sizes = (np.frombuffer(part, np.int32) for part in parts)
-    return _analyse(NodeGraph(starts, neighbours, sizes, np.zeros((len(sizes), 3))))
-
-
-def _analyse(graph: NodeGraph) -> SymbolicFactor:
+    """Order the vertices to keep L sparse, and find its structure."""
     neighbours = np.require(graph.neighbours, np.int32, ["C", "W"]).view(np.uint32)
     adjacency = Adjacency(graph.starts.astype(np.uint32), neighbours)
     sizes = np.require(graph.sizes, np.int32, ["C", "W"])

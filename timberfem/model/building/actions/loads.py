@@ -62,6 +62,8 @@ class Loading:
                 )
             for spread in spreads if rotating else ():
                 self._add_nodal(spread, spread.weights[..., None] * left / total, RX)
+                if structure.dimension == 2:
+                    continue
                 drilling = np.abs(weak_axes(structure)[spread.nodes] @ left) > 0.01 * np.linalg.norm(moment)
                 if drilling.any():
                     structure.notes.warn(
