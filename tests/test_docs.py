@@ -1,4 +1,4 @@
-"""Every command and snippet of README.md and docs/ runs and prints what its page shows, and every link leads somewhere."""
+"""Every command and snippet of README.md and docs/ does what its page shows, and every link leads somewhere."""
 
 import re
 import shutil

@@ -1,25 +1,31 @@
-"""Every script and TOML file in examples/ runs, and the README shows what the product does."""
+"""Every script and TOML file in examples/ runs. Those that the manual runs are left to test_docs.py."""
 
 import json
 import math
 import re
 import runpy
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
 
 import timberfem as tf
+from tests import manual
 from timberfem.cli.main import main
 
-ROOT = Path(__file__).parents[1]
-EXAMPLES = ROOT / "examples"
-README = (ROOT / "README.md").read_text(encoding="utf-8")
+EXAMPLES = manual.ROOT / "examples"
 
 
-def found(pattern):
-    return sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob(pattern))
+def left_to_run(pattern, *but):
+    commands = [
+        words
+        for page in manual.PAGES
+        for block in manual.blocks_of(page)
+        if block.language == "sh"
+        for words in manual.commands_of(block.text)
+    ]
+    run = {word for words in commands if words[:2] == ["timberfem", "run"] or words[0] == "python" for word in words}
+    names = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob(pattern))
+    return [name for name in names if f"examples/{name}" not in run and name not in but]
 
 
 @pytest.fixture(autouse=True)
@@ -27,14 +33,14 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", found("*.toml"))
+@pytest.mark.parametrize("name", left_to_run("*.toml"))
 def test_a_file_runs(name, capsys):
-    assert main(["run", str(EXAMPLES / name), "-o", "out"]) == 0, capsys.readouterr().err
+    assert main(["run", str(EXAMPLES / name), "-o", "out", "--no-report"]) == 0, capsys.readouterr().err
     results = json.loads(Path("out/results.json").read_text(encoding="utf-8"))
     assert all(case.get("balance", 0) < 1e-6 for case in results.get("cases", {}).values())
 
 
-@pytest.mark.parametrize("name", found("*.py"))
+@pytest.mark.parametrize("name", left_to_run("*.py", "cantilever.py"))
 def test_a_script_runs(name, capsys):
     runpy.run_path(str(EXAMPLES / name), run_name="__main__")
     assert capsys.readouterr().out
@@ -56,28 +62,3 @@ def test_the_beam_with_a_hole_obeys_statics():
     assert carried == pytest.approx(1.35 * (weight + 4 * 6000) + 1.5 * 6 * 6000)
     moment = 6 * 3000 * (2900 - 1500)
     assert results.cases.snow.probes.midspan.stress.xx == pytest.approx(6 * moment / (160 * 600**2), rel=0.03)
-
-
-def test_the_readme_shows_the_output_of_its_first_command(capsys):
-    command = re.search(r"pip install \. && timberfem (.*)", README)[1]
-    shown = re.search(r"```text\n(.*?)```", README, re.DOTALL)[1]
-    assert main(shlex.split(command)) == 0
-    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert [line for line in shown.splitlines() if line.split() not in printed] == []
-
-
-def test_the_python_in_the_readme_prints_what_its_comments_say(capsys):
-    shutil.copytree(EXAMPLES, "examples")
-    script = re.search(r"```python\n(.*?)```", README, re.DOTALL)[1]
-    exec(script, {})
-    promised = [float(number) for number in re.findall(r"print\(.*\)  # (-?[\d.]+)", script)]
-    assert [float(line) for line in capsys.readouterr().out.split()] == pytest.approx(promised, rel=1e-3)
-
-
-def test_links_between_pages_lead_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    targets = [
-        page.parent / name for page in pages for name in re.findall(r"\]\(([\w./-]+\.md)", page.read_text("utf-8"))
-    ]
-    assert targets
-    assert [target for target in targets if not target.is_file()] == []
