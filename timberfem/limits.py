@@ -10,7 +10,7 @@ from pathlib import Path
 
 from timberfem.errors import InputError
 
-_SMALL = 64 * 2**20  # bytes; asking the system for its free memory would cost more than allocating these
+_SMALL = 256 * 2**20  # bytes; asking the system for its free memory would cost more than allocating these
 _PROC, _CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 
 
@@ -53,7 +53,8 @@ STEPS = Limit("TIMBERFEM_MAX_STEPS", 100_000, "steps")
 
 def check_memory(needed: float, subject: str, advice: str = "use a coarser mesh") -> None:
     """Refuse to go on if so many more bytes cannot be had. `subject` is what needs them: "the factorisation"."""
-    if needed > _SMALL and needed > (available := available_memory()):
+    asked = needed > _SMALL or _setting("TIMBERFEM_MAX_MEMORY")
+    if asked and needed > (available := available_memory()):
         raise LimitError(
             f"{subject} needs about {_gigabytes(needed)} of memory, and {_gigabytes(available)} is available"
             f"{advice and '; '}{advice}. To try all the same, set the environment variable TIMBERFEM_MAX_MEMORY "
