@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from timberfem.meshes.mesh import Mesh
     from timberfem.meshes.readers import read_mesh
     from timberfem.model.model import Model, read_model
-    from timberfem.model.parts.analysis import Analysis, MoistureAnalysis, SectionAnalysis
+    from timberfem.model.parts.analysis import LinearAnalysis, MoistureAnalysis, SectionAnalysis
     from timberfem.model.parts.checks import Case, Utilisation
     from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
     from timberfem.model.parts.contacts import Contact
@@ -50,7 +50,7 @@ _HOMES = {
     "meshes.mesh": ("Mesh",),
     "meshes.readers": ("read_mesh",),
     "model.model": ("Model", "read_model"),
-    "model.parts.analysis": ("Analysis", "MoistureAnalysis", "SectionAnalysis"),
+    "model.parts.analysis": ("LinearAnalysis", "MoistureAnalysis", "SectionAnalysis"),
     "model.parts.checks": ("Case", "Utilisation"),
     "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
     "model.parts.contacts": ("Contact",),
@@ -71,7 +71,6 @@ _HOMES = {
 }
 
 __all__ = [
-    "Analysis",
     "Bar",
     "Beam",
     "BucklingAnalysis",
@@ -88,6 +87,7 @@ __all__ = [
     "JointZone",
     "Layer",
     "Line",
+    "LinearAnalysis",
     "Load",
     "Material",
     "MechanismError",

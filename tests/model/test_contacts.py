@@ -318,7 +318,7 @@ def test_a_support_that_pushes_through_an_obstacle_is_no_solution():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"analysis": tf.Analysis()}, "contact 'joint' is nonlinear"),
+        ({"analysis": tf.LinearAnalysis()}, "contact 'joint' is nonlinear"),
         ({"friction": 0}, "free to slide along x.*only those with friction"),
         ({"friction": -0.1}, "friction: must be greater"),
         ({"between": ["a.top", "a.top"]}, "same edges"),

@@ -148,7 +148,11 @@ def test_complete_drying_equals_a_moisture_change_with_steel_and_a_crack(tmp_pat
     }
     drying = model(mesh, [HELD], {"a": (15, 10), "steel": (5, 10)}, parts=parts, on="timber", days=500, times=[500])
     results = drying.solve()
-    direct = drying.replace(analysis=tf.Analysis(), loads=[tf.Load(on="timber", moisture_change=-6)]).solve().cases.main
+    direct = (
+        drying.replace(analysis=tf.LinearAnalysis(), loads=[tf.Load(on="timber", moisture_change=-6)])
+        .solve()
+        .cases.main
+    )
     assert results.cases.main.cracks.crack.GI_mean == pytest.approx(direct.cracks.crack.GI_mean, rel=1e-4)
     assert results.cases.main.probes.a.stress.yy == pytest.approx(direct.probes.a.stress.yy, rel=1e-4)
     assert list(results.moisture.probes) == ["a"]
@@ -182,7 +186,7 @@ def test_a_rod_is_compressed_as_by_the_same_change_of_moisture():
     rod = tf.Rod(name="rod", start=(33, 0), end=(33, 40), EA=4e6, bond=800)
     supports = [tf.Support(at=(0, 0), ux=0, uy=0), tf.Support(at=(80, 0), uy=0)]
     drying = model(rectangle("quad9", 8, 4, 80, 40), [HELD], parts={"rods": [rod], "supports": supports}, days=300)
-    direct = drying.replace(analysis=tf.Analysis(), loads=[tf.Load(moisture_change=-6)]).solve().cases.main
+    direct = drying.replace(analysis=tf.LinearAnalysis(), loads=[tf.Load(moisture_change=-6)]).solve().cases.main
     forces = [record.cases.main.rods.rod.force_middle for record in drying.solve().history]
     assert 0 > forces[0] > forces[1]
     assert forces[-1] == pytest.approx(direct.rods.rod.force_middle, rel=1e-4)

@@ -10,7 +10,8 @@ from typing import IO, Any, Self
 from timberfem.batch.job import Outcome, shared
 from timberfem.errors import InputError
 
-_HEAD = b'"timberfem batch journal 1"\n'
+_NAME = b'"timberfem batch journal '
+_HEAD = _NAME + b'1"\n'
 
 
 class Journal:
@@ -27,7 +28,9 @@ class Journal:
             with self.path.open("a+b") as file:
                 file.seek(0)
                 if not _HEAD.startswith(start := file.read(len(_HEAD))):
-                    raise InputError(f"{self.path} is not the journal of a batch; move it, or choose another output")
+                    is_ours = start.startswith(_NAME)
+                    kind = "is from another release of timberfem" if is_ours else "is not the journal of a batch"
+                    raise InputError(f"{self.path} {kind}; move it, or choose another output")
                 file.write(_HEAD[len(start) :] or b"\n")  # ends a torn line
             self._file = self.path.open("ab", buffering=0)
         return self

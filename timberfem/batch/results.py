@@ -23,6 +23,9 @@ _SHOWN = 10  # rows
 class BatchResults:
     """A row for each case, in their order. `results["load_factor"]` is a column, and `results[0]` a row."""
 
+    warnings: list[str]  # of the table as a whole
+    reused: int  # the number of cases that were taken from an earlier run
+
     def __init__(
         self,
         title: str,

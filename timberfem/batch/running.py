@@ -175,7 +175,7 @@ class _Batch:
     def _prepared(self) -> Iterator[str]:
         """The key of each row. It changes with anything that could change the row's results."""
         job, digest = self._job, self._files.digest
-        kind = f"{job.definition.__module__}.{job.definition.__name__}"
+        kind = job.definition.__name__
         common = digest([__version__, kind, job.values, job.wanted, job.sought and job.sought.goal.given()])
         for row in range(self.cases.count):
             try:

@@ -86,14 +86,19 @@ def read_toml(path: Path) -> dict[str, Any]:
     except SyntaxFaults as error:
         garbled = (re.sub(r"`.*", UNKNOWN_ENCODING, fault) if UNREADABLE in fault else fault for fault in error.args)
         raise InputError(listed_faults(str(path), list(garbled))) from None
-    faults, version = list(_misread(values, "")), values.pop("format", FORMAT)
-    if not faults and (version not in (FORMAT, str(FORMAT)) or isinstance(version, bool)):
-        faults.append(f"format = {version!r:.80}, but this release of timberfem reads format {FORMAT}")
-    if faults:
+    if faults := format_faults(values.pop("format", FORMAT)) or list(_misread(values, "")):
         raise InputError(listed_faults(str(path), with_lines(str(path), faults)).replace(UNREADABLE, "?"))
     if isinstance(name := values.get("detail"), str):
         values["detail"] = re.sub(r"[\s_]+", "-", name.strip().lower())
     return values
+
+
+def format_faults(version: Any) -> list[str]:
+    """What is wrong with the `format` of a model, a detail or stored results: nothing, if this release reads it."""
+    if version in (FORMAT, str(FORMAT)) and not isinstance(version, bool):
+        return []
+    advice = "; update timberfem" if isinstance(version, int) and version > FORMAT else ""
+    return [f"format = {version!r:.80}, but this release of timberfem reads format {FORMAT}{advice}"]
 
 
 def _misread(value: Any, key: str) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Write a model as files."""
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
 
 
 def export(model: "Model", folder: str | os.PathLike[str]) -> None:
-    """Write model.toml and mesh.msh, unless that would overwrite the model's own mesh."""
-    write_files(folder, model_files(model), [model.mesh.path])
+    """Write model.toml and mesh.msh, unless that would overwrite the model's own file or mesh."""
+    write_files(folder, model_files(model), [model.mesh.path, Path(model._source) if model._source else None])
 
 
 def model_files(model: "Model") -> dict[str, Content]:

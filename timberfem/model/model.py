@@ -16,7 +16,7 @@ from timberfem.inputs.text import listed_faults, path_from, read_toml, with_line
 from timberfem.materials.material import Material
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.readers import read_mesh
-from timberfem.model.parts.analysis import Analysis, AnyAnalysis
+from timberfem.model.parts.analysis import AnyAnalysis, LinearAnalysis
 from timberfem.model.parts.checks import Case, StrengthBasis, Utilisation
 from timberfem.model.parts.connections import Joint, Spring, Tie
 from timberfem.model.parts.contacts import Contact
@@ -73,7 +73,7 @@ class Model(Input):
     cases: dict[Name, Case] = Field({}, description="The duration of each load case, for design strengths.")
     utilisation: Utilisation | None = Field(None, description="How the stresses are checked.")
     analysis: AnyAnalysis = Field(
-        default_factory=Analysis, description="A table with a `type`; by default a linear one."
+        default_factory=LinearAnalysis, description="A table with a `type`; by default a linear one."
     )
     _source: str = PrivateAttr("")  # its file
 
@@ -107,17 +107,17 @@ class Model(Input):
 
     @property
     def _case_names(self) -> list[str]:
-        imposing = [support for support in self.supports if any(value != 0 for value in support.held.values())]
+        imposing = [support for support in self.supports if any(value != 0 for value in support._held.values())]
         acting: list[Load | Support | Rod] = [*self.loads, *imposing, *(rod for rod in self.rods if rod.prestress)]
-        return list(dict.fromkeys([*(part.case for part in acting), *self.analysis.load_cases])) or [MAIN]
+        return list(dict.fromkeys([*(part.case for part in acting), *self.analysis._load_cases])) or [MAIN]
 
     @property
     def _dimension(self) -> int:
         """Bars and beams alone form a plane model if they lie in the x-y plane and nothing holds them out of it."""
         if any(isinstance(section, PlaneSection) for section in self.sections):
             return 2
-        held = {key for support in self.supports for key in support.held}
-        held |= {key for spring in self.springs for key in spring.stiffnesses}
+        held = {key for support in self.supports for key in support._held}
+        held |= {key for spring in self.springs for key in spring._stiffnesses}
         frame = all(isinstance(section, Member) for section in self.sections)
         return 2 if frame and self.mesh.is_plane and not held & {"uz", "rx", "ry"} else 3
 

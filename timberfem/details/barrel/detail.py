@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from timberfem.details.barrel.summary import summary
 from timberfem.details.common.base import DetailResults, Meshed
-from timberfem.details.common.layered import LayeredDetail
+from timberfem.details.common.layered import ShellDetail
 from timberfem.inputs import units
 from timberfem.inputs.definition import Angle, Input, Length, Measured, Number, Size, Stress
 from timberfem.inputs.notes import Notes
@@ -46,7 +46,7 @@ class Bending(Input):
     radius_tolerance: Annotated[Length, Field(ge=0)] = Field(0.0, description="Taken off the radius; up to 10 mm.")
 
 
-class Barrel(LayeredDetail, Meshed):
+class Barrel(ShellDetail, Meshed):
     """A barrel roof between two diaphragms, with or without edge beams and ribs. All loads are characteristic."""
 
     _command: ClassVar[str] = "barrel"

@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 from timberfem.design import panels
 from timberfem.details.clt_panel.summary import summary
 from timberfem.details.common.base import DetailResults, Meshed, assume_defaults
-from timberfem.details.common.layered import LayeredDetail, Wall, require_crosswise
+from timberfem.details.common.layered import ShellDetail, Wall, require_crosswise
 from timberfem.details.common.shell_checks import GAMMA_G, GAMMA_Q, needed_strengths, prepare_check
 from timberfem.inputs.definition import Number, Size, Stress
 from timberfem.inputs.notes import Notes
@@ -28,7 +28,7 @@ _MOST_CELLS = 10_000
 _SETTLED = ("deflection", "sigma_0", "tau", "tau_rolling", "frequency", "utilisation", "corner_force")
 
 
-class CltPanel(Meshed, LayeredDetail):
+class CltPanel(Meshed, ShellDetail):
     """A floor or roof panel that spans one way or rests on four edges. An angle of 0 is along the span."""
 
     _command: ClassVar[str] = "clt-panel"

@@ -20,7 +20,7 @@ class Layer(Input):
     """One layer of a detail's wall."""
 
     thickness: Size = Field(description="Of this layer.")
-    angle: Angle = Field(0.0, description="From the span to the grain, anticlockwise seen from above.")
+    angle: Angle = Field(0.0, description="Of its grain, anticlockwise seen from the side of the last layer.")
     material: Material | None = Field(None, description="In place of the detail's material.")
 
 
@@ -72,7 +72,6 @@ class LayeredDetail(Detail):
     shear_factor: Annotated[Number, Field(gt=0, le=1)] = Field(
         1.0, description="On the shear stiffness in the plane; 0.25 is usual for boards whose edges are not glued."
     )
-    twist_factor: Annotated[Number, Field(ge=0, le=1)] = Field(1.0, description="On the twisting stiffness.")
 
     @model_validator(mode="after")
     def _one_wall(self) -> Self:
@@ -94,13 +93,18 @@ class LayeredDetail(Detail):
             materials[names[-1]] = material
         constants = {name: Constants(material, name, notes) for name, material in materials.items()}
         named = list(zip(names, self._layers, strict=True))
-        factors = {key: getattr(self, key) for key in ("shear_factor", "twist_factor")}
+        factors = {key: getattr(self, key) for key in ("shear_factor", "twist_factor") if hasattr(self, key)}
         if len(named) > 1:
-            fields = (key for key in factors if key in type(self).model_fields)
-            assume_defaults(notes, self, *fields, source="default: no loss at open edge joints or cracks")
+            assume_defaults(notes, self, *factors, source="default: no loss at open edge joints or cracks")
         layers = [{"material": name, "thickness": layer.thickness, "angle": layer.angle} for name, layer in named]
         return Wall(
             layups.Layup([layups.Layer(constants[name], one.thickness, one.angle) for name, one in named], **factors),
             materials,
             {"type": "shell", "grain": [1, 0, 0], "layers": layers, **factors},
         )
+
+
+class ShellDetail(LayeredDetail):
+    """A layered detail that bends and twists."""
+
+    twist_factor: Annotated[Number, Field(ge=0, le=1)] = Field(1.0, description="On the twisting stiffness.")

@@ -15,7 +15,7 @@ from timberfem import limits
 from timberfem.design.internal.backbones import read_backbone
 from timberfem.errors import InputError
 from timberfem.inputs.definition import Force, Length
-from timberfem.inputs.text import decoded, read_bytes
+from timberfem.inputs.text import FORMAT, decoded, format_faults, read_bytes
 from timberfem.model.parts.laws import backbone_points
 
 Pairs = tuple[tuple[float, float], ...]
@@ -35,6 +35,8 @@ def _from_results(value: Any) -> Any:
             raise ValueError(f"{error}{hint}") from None
         except (ValueError, RecursionError):
             raise ValueError(f"{path} is not the results.json of a detail") from None
+        if isinstance(value, dict) and (faults := format_faults(value.get("format", FORMAT))):
+            raise ValueError(f"{path}: {faults[0]}")
     try:
         return backbone_points(value)
     except ValueError:

@@ -48,7 +48,6 @@ class ShearWall(Meshed, LayeredDetail):
         "opening of the joints, and friction in them",
         "floors that bridge the joints",
     )
-    twist_factor: ClassVar[float] = 1.0  # type: ignore[misc]  # nothing twists in the plane
 
     panels: int = Field(ge=1, le=50, description="How many stand side by side.")
     panel_width: Annotated[Length, Field(ge=50)] = Field(description="Of one panel.")

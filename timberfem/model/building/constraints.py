@@ -118,7 +118,7 @@ def add_support(structure: Structure, support: Support, name: str, label: str) -
     if support.axes is not None or support.across is not None:
         axes = own_axes(structure, support.axes, support.across, structure.points[nodes])
     parts, values = [], []
-    for key, value in support.held.items():
+    for key, value in support._held.items():
         component = COMPONENTS.index(key)
         has = structure.has(nodes, component)
         hint = _ROTATION_HINT * (component in structure.rotations)
@@ -131,10 +131,10 @@ def add_support(structure: Structure, support: Support, name: str, label: str) -
         parts.append(along(nodes[has, None], ones, axes[has, component % RX], structure.like(component)))
         values.append(values_at(value, structure.points[nodes[has]]))
     if not sum(map(len, values)):
-        hint = _ROTATION_HINT * any(key.startswith("r") for key in support.held)
-        raise InputError(f"holds nothing, since its nodes have no {' or '.join(support.held)}{hint}")
+        hint = _ROTATION_HINT * any(key.startswith("r") for key in support._held)
+        raise InputError(f"holds nothing, since its nodes have no {' or '.join(support._held)}{hint}")
     structure.equations.append(equations(label, parts))
-    clamped = set(COMPONENTS[: structure.dimension]) <= set(support.held)
+    clamped = set(COMPONENTS[: structure.dimension]) <= set(support._held)
     mark_held(structure, selection, nodes, "support", clamped)
     return Restraint(name, len(structure.equations) - 1, support.case, np.concatenate(values))
 

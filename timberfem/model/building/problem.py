@@ -223,7 +223,7 @@ def _actions(
                     if before is not None:
                         structure.acting.weights[case] = structure.acting.weights.get(case, 0) + loading.forces - before
     forces = loading.forces.ravel()
-    if not (forces.any() or imposed.any() or strains or case in model.analysis.load_cases):
+    if not (forces.any() or imposed.any() or strains or case in model.analysis._load_cases):
         structure.notes.warn(f"nothing acts in the load case {case!r}", topic="no load")
     straining = (Actions(0 * forces, 0 * imposed, strain) for strain in strains)
     return reduce(add, straining, Actions(forces, imposed, member_forces=loading.member_forces))

@@ -16,7 +16,7 @@ from timberfem.model.parts.nonlinear import NonlinearAnalysis
 from timberfem.model.parts.places import Name, On
 
 
-class Analysis(BaseAnalysis):
+class LinearAnalysis(BaseAnalysis):
     """Linear statics."""
 
     type: Literal["linear"] = "linear"
@@ -55,7 +55,7 @@ class MoistureAnalysis(BaseAnalysis):
     case: Name = Field(MAIN, description="The load case in which shrinkage and swelling act.")
 
     @property
-    def load_cases(self) -> tuple[str, ...]:
+    def _load_cases(self) -> tuple[str, ...]:
         return (self.case,)
 
     @property
@@ -74,7 +74,7 @@ class MoistureAnalysis(BaseAnalysis):
 
 
 _TYPES: dict[str, type[BaseAnalysis]] = {
-    "linear": Analysis,
+    "linear": LinearAnalysis,
     "nonlinear": NonlinearAnalysis,
     "section": SectionAnalysis,
     "moisture": MoistureAnalysis,

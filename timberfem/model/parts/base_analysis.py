@@ -11,7 +11,7 @@ class BaseAnalysis(Input):
     type: str
 
     @property
-    def load_cases(self) -> tuple[str, ...]:
+    def _load_cases(self) -> tuple[str, ...]:
         """The load cases in which the analysis itself acts."""
         return ()
 

@@ -93,7 +93,7 @@ class Spring(Placed):
         return self.between is not None
 
     @property
-    def stiffnesses(self) -> dict[str, Stiffness]:
+    def _stiffnesses(self) -> dict[str, Stiffness]:
         values = {name: getattr(self, name) for name in ("ux", "uy", "uz", "rx", "ry", "rz")}
         return {name: value for name, value in values.items() if value}
 
@@ -101,9 +101,9 @@ class Spring(Placed):
     def _is_complete(self) -> Self:
         if self.between is not None and (self.on is not None or self.at is not None):
             raise ValueError("give `between` for springs between two places, or `on` or `at` for ones to the ground")
-        if not self.stiffnesses:
+        if not self._stiffnesses:
             raise ValueError("has no stiffness; give any of ux, uy, uz, rx, ry, rz, such as uy = 5000")
-        pressing = [value for name, value in self.stiffnesses.items() if name.startswith("u")]
+        pressing = [value for name, value in self._stiffnesses.items() if name.startswith("u")]
         if self.friction and (
             len(pressing) != 1 or not isinstance(pressing[0], laws.SpringLaw) or pressing[0].opposite_stiffness
         ):

@@ -118,7 +118,7 @@ class CreepAnalysis(BaseAnalysis):
     )
 
     @property
-    def load_cases(self) -> tuple[str, ...]:
+    def _load_cases(self) -> tuple[str, ...]:
         return (self.case,) if self._swells else ()
 
     @property

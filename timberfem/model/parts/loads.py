@@ -73,7 +73,7 @@ class Load(Placed):
     case: Name = Field(MAIN, description="The load case.")
 
     @property
-    def kind(self) -> str:
+    def _kind(self) -> str:
         return self._kinds()[0]
 
     @property
@@ -92,10 +92,10 @@ class Load(Placed):
         if len(kinds := self._kinds()) != 1:
             found = f"this one has {' and '.join(kinds)}" if kinds else "this one has none"
             raise ValueError(f"a load has exactly one of {', '.join(_KINDS)}; {found}")
-        if self.at is not None and self.kind not in ("force", "moment"):
-            raise ValueError(f"{self.kind} is spread over edges or cells, so it needs `on` in place of `at`")
-        if self.on_plan and (self.kind == "moment" or self._acts_everywhere):
-            raise ValueError(f"on_plan has no meaning for {self.kind}")
+        if self.at is not None and self._kind not in ("force", "moment"):
+            raise ValueError(f"{self._kind} is spread over edges or cells, so it needs `on` in place of `at`")
+        if self.on_plan and (self._kind == "moment" or self._acts_everywhere):
+            raise ValueError(f"on_plan has no meaning for {self._kind}")
         return self
 
 

@@ -33,13 +33,13 @@ class Support(Placed):
     case: Name = Field(MAIN, description="The load case in which its values are imposed.")
 
     @property
-    def held(self) -> dict[str, Varying]:
+    def _held(self) -> dict[str, Varying]:
         values = {name: getattr(self, name) for name in ("ux", "uy", "uz", "rx", "ry", "rz")}
         return {name: value for name, value in values.items() if value is not None}
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
-        if not self.held:
+        if not self._held:
             raise ValueError("holds nothing; give any of ux, uy, uz, rx, ry, rz, such as uy = 0")
         return self
 

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
-from timberfem.inputs.text import FORMAT
+from timberfem.inputs.text import FORMAT, format_faults
 from timberfem.output.files import write_files
 from timberfem.output.pictures.content import Chart, Picture, Pictures, Sketch, View
 from timberfem.output.pictures.scenes import Scene, fields_of, scene_of
@@ -91,14 +91,12 @@ def read_album(place: Path) -> Album:
     listing, grid = folder / "pictures.json", folder / "results.vtu"
     try:
         values = json.loads(listing.read_bytes())
-        if isinstance(values, dict) and values.get("format", FORMAT) != FORMAT:
-            raise InputError(f"{listing} has the format {values['format']!r}; update timberfem to read it")
+        if isinstance(values, dict) and (faults := format_faults(values.get("format", FORMAT))):
+            raise InputError(f"{listing}: {faults[0]}")
         pictures = Pictures.model_validate(values)
     except OSError as error:
         raise InputError(f"{listing}: {error.strerror}. Give a folder that timberfem has written with -o") from None
-    except (ValidationError, ValueError, TypeError) as error:
-        if isinstance(error, InputError):
-            raise
+    except (ValidationError, ValueError, TypeError):
         raise InputError(f"{listing} is damaged; solve again to write it anew") from None
     return Album(pictures, (lambda: [read_vtu(grid)]) if pictures.marks and grid.is_file() else None)
 

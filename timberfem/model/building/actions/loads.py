@@ -81,7 +81,7 @@ class Loading:
     def _targets(self, load: Load, selection: Selection, label: str) -> list[tuple[Spread, Members | None]]:
         """What carries a load: cells, edges or single nodes, or the members on lines that are no edges."""
         structure = self.structure
-        most = {"line_load": 1, "pressure": structure.dimension - 1, "traction": 2}.get(load.kind, 3)
+        most = {"line_load": 1, "pressure": structure.dimension - 1, "traction": 2}.get(load._kind, 3)
         patches = patches_of(structure, selection, label, most)
         if load.pressure is not None and patches and patches[0].cell_type.dimension < most:
             patches = []
@@ -93,9 +93,9 @@ class Loading:
                 np.concatenate([np.empty(0, dtype=int), *(patch.nodes.ravel() for patch in selection.solid_edges)]),
             )
         if not patches:
-            if load.kind not in ("force", "moment"):
+            if load._kind not in ("force", "moment"):
                 sides = "edges" if most == 1 or structure.dimension == 2 else "shell cells or faces of solids"
-                raise InputError(f"{load.kind} acts on {sides}, and this selects none")
+                raise InputError(f"{load._kind} acts on {sides}, and this selects none")
             nodes = structure.held_nodes(selection, label)
             structure.mark_singular("a point load", nodes)
             if len(nodes) > 1 and not np.ptp(structure.points[nodes], axis=0).any():
@@ -179,13 +179,13 @@ class Loading:
 def _spanned(structure: Structure, load: Load, selection: Selection, patches: list[Patch], label: str) -> list[Patch]:
     """Say what a load on sets of nodes acts on. A force on the nodes of beams and bars stays at the nodes."""
     names = ", ".join(map(repr, selection.node_sets))
-    if load.kind in ("force", "moment") and all((patch.owners < 0).all() for patch in patches):
+    if load._kind in ("force", "moment") and all((patch.owners < 0).all() for patch in patches):
         structure.notes.assume(f"{label} acts on", "single nodes", "", f"equal shares for the node set {names}")
         return []
     if not patches:
-        sides = "edges" if load.kind == "line_load" or structure.dimension == 2 else "faces"
+        sides = "edges" if load._kind == "line_load" or structure.dimension == 2 else "faces"
         raise InputError(
-            f"{load.kind} acts on {sides}, but the node set {names} is not the nodes of some whole {sides}"
+            f"{load._kind} acts on {sides}, but the node set {names} is not the nodes of some whole {sides}"
         )
     dimension = patches[0].cell_type.dimension
     extent = sum(float(integration_points(structure.points, patch).weights.sum()) for patch in patches)

@@ -83,7 +83,7 @@ def carried_masses(structure: Structure, model: "Model", factors: Mapping[str, f
                             "Put the other loads in a case of their own"
                         )
                     before = len(weighing.parts)
-                    if load.kind in ("force", "line_load", "traction", "pressure"):
+                    if load._kind in ("force", "line_load", "traction", "pressure"):
                         weighing.add(load, label)
                     if len(weighing.parts) == before:
                         structure.notes.warn(f"{label} has no downward force, so it adds no mass")

@@ -17,7 +17,7 @@ def free_strains(structure: Structure, load: Load) -> dict[Block, Floats]:
     """For each block that a load strains, in the block's own axes."""
     selection = structure.select(load.on).by_cells
     if cut := selection.cut_cells():
-        structure.notes.warn(f"the limits of a {load.kind} run through {cut} cells, which are left out")
+        structure.notes.warn(f"the limits of a {load._kind} run through {cut} cells, which are left out")
     strains: dict[Block, Floats] = {}
     for zone in structure.zones_in(selection):
         for block in zone.region.blocks:

@@ -92,7 +92,7 @@ def add_spring(structure: Structure, spring: Spring, name: str, label: str) -> L
         if spread.patch is None:
             structure.mark_singular("a spring at a single point", sums.indices)
         axes = own_axes(structure, spring.axes, spring.across, spread.positions)
-        for key, stiffness in spring.stiffnesses.items():
+        for key, stiffness in spring._stiffnesses.items():
             component = _existing(structure, key, sums.indices)
             directions, slots = axes[..., component % RX, :], structure.like(component)
             beds.append(bed := add_bed(structure, key, sums, directions, slots, spread, extent / total, stiffness))
