@@ -17,7 +17,7 @@ def _beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.usefixtures("_beside_the_examples")
+@pytest.mark.usefixtures("_beside_the_examples", "solved")
 @pytest.mark.parametrize("page", PAGES)
 def test_a_page_does_what_it_says(page):
     manual.follow(page)

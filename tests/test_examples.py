@@ -40,6 +40,7 @@ def test_a_file_runs(name, capsys):
     assert all(case.get("balance", 0) < 1e-6 for case in results.get("cases", {}).values())
 
 
+@pytest.mark.usefixtures("solved")
 @pytest.mark.parametrize("name", left_to_run("*.py", "cantilever.py"))
 def test_a_script_runs(name, capsys):
     runpy.run_path(str(EXAMPLES / name), run_name="__main__")
