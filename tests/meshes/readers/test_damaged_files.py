@@ -1,17 +1,15 @@
 """Truncated and mutated copies of small files give a mesh or a MeshError, and nothing else."""
 
-import os
 from functools import partial
 
 import numpy as np
 import pytest
 
 from tests.meshes.readers import test_abaqus, test_med, test_nastran, test_vtk
-from tests.meshes.readers.written import read
+from tests.meshes.readers.written import ROUNDS, read
 from timberfem.errors import MeshError
 from timberfem.meshes.msh_writer import msh_text
 
-ROUNDS = int(os.environ.get("TIMBERFEM_FUZZ_ROUNDS", 25))
 INSERTIONS = [
     *(b"", b"0", b"7", b"-", b" ", b"\n", b",", b".", b"*", b"=", b'"', b"\t", b"\0", b"\xff", b"\xff\xff\xff\x7f"),
     *(b"1000000000", b"9" * 25, b"1e999", b"nan", b"\xc2\xb2"),

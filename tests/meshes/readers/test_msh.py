@@ -5,7 +5,7 @@ import meshio
 import numpy as np
 import pytest
 
-from tests.meshes.readers.written import saved
+from tests.meshes.readers.written import ROUNDS, saved
 from timberfem.errors import MeshError
 from timberfem.meshes.generation import gmsh_model
 from timberfem.meshes.readers import read_mesh
@@ -250,11 +250,11 @@ def test_damaged_files_give_only_mesh_errors(tmp_path, version, binary):
         mesh_plate(gmsh, order=1)
         content = save(gmsh, tmp_path, version, binary, SaveParametric=1).read_bytes()
     rng = np.random.default_rng(2)
-    for length in rng.integers(len(content) - 1, size=60):
+    for length in rng.integers(len(content) - 1, size=ROUNDS):
         with pytest.raises(MeshError):
             read(tmp_path, content[:length])
     insertions = [b"", b"0", b"7", b"-", b" ", b"\n", b"1000000000", b"9" * 25, b"1e999", b"\xff\xff\xff\x7f", b"\xff"]
-    for _ in range(250):
+    for _ in range(2 * ROUNDS):
         at, new = rng.integers(len(content)), insertions[rng.integers(len(insertions))]
         try:
             read(tmp_path, content[:at] + new + content[at + (len(new) if binary else rng.integers(2)) :])

@@ -56,8 +56,9 @@ def test_all_field_formats(tmp_path, name, line_end):
     counts = {name: group["cells"] for name, group in mesh_summary(mesh)["groups"].items()}
     assert counts == {"curve property 1": 1, "surface property 1": 1, "property 2": 2}
     assert list(select_groups(mesh, [2]).cells) == ["triangle"]
-    (warning,) = mesh.warnings
-    assert "ignored: PSHELL." in warning
+    angle, cards = mesh.warnings
+    assert "material axes of 1 CQUAD4 element were ignored" in angle
+    assert "ignored: PSHELL." in cards
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,8 @@ def test_included_files(tmp_path):
 
 
 def test_what_may_not_be_meant_gets_a_warning(tmp_path):
-    assert "offsets of 1 CTRIA3" in read(tmp_path, DECK.replace("30,60", "30,60,,.5"), "a.bdf").warnings[0]
+    assert "offsets of 1 CTRIA3" in str(read(tmp_path, DECK.replace("30,60", "30,60,,.5"), "a.bdf").warnings)
+    assert "pin flags of 1 CBAR" in str(read(tmp_path, DECK.replace("CONROD", ",,456\nCONROD"), "a.bdf").warnings)
     assert "ENDDATA" in read(tmp_path, SYSTEMS, "a.bdf").warnings[0]
 
 

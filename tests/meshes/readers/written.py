@@ -1,11 +1,14 @@
 """Small meshes of every cell type, written by gmsh and by VTK, and one model to solve on them."""
 
+import os
+
 import numpy as np
 
 import timberfem as tf
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.readers import read_mesh
 
+ROUNDS = int(os.environ.get("TIMBERFEM_FUZZ_ROUNDS", 25))  # damaged copies of each file
 TYPES = [name for name, kind in CELL_TYPES.items() if kind.dimension > 1]
 STEEL = {"steel": tf.Material(E=1000, nu=0.25)}
 

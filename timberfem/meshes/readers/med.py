@@ -1,4 +1,8 @@
-"""MED files, as Salome, code_aster and gmsh write them. Nodes and cells are in families, and families in groups."""
+"""MED files, as Salome, code_aster and gmsh write them. Nodes and cells are in families, and families in groups.
+
+meshio 5.3 drops the numbers of nodes and cells, leaves solids inside out, and refuses quad9, hexahedron27 and wedge18
+cells. gmsh drops the groups of nodes.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""The mesh of an input file: its parts as they are placed, and their sets and surfaces as groups."""
+"""The mesh of an input file: its parts as they are placed, and their sets and surfaces as groups.
+
+meshio 5.3 does not place instances, and ends the program at types as common as CPS8. gmsh takes the file for a script.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

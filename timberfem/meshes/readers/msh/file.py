@@ -1,4 +1,8 @@
-"""The sections of an MSH file of any version, text or binary."""
+"""The sections of an MSH file of any version, text or binary.
+
+meshio 5.3 drops the numbers of nodes and cells, and in version 4.1 gives a cell only the first of its group numbers.
+gmsh needs its system libraries, and runs a file that is no mesh as a script.
+"""
 
 import re
 from collections.abc import Iterator

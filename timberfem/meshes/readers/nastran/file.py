@@ -1,4 +1,8 @@
-"""The mesh of a Nastran deck, with a group for each property number."""
+"""The mesh of a Nastran deck, with a group for each property number.
+
+meshio 5.3 takes a node's local coordinates for global ones, skips unknown elements without a word, and refuses files
+without BEGIN BULK, such as gmsh's. gmsh drops the groups.
+"""
 
 import re
 from collections import Counter
@@ -39,12 +43,18 @@ _ORDERS = {
     # Nastran has no such elements, but gmsh writes them, in its own order.
     **{kind.name: kind.order for kind in GMSH_TYPES.values() if kind.name in ("wedge18", "hexahedron27")},
 }
-_OFFSETS = {  # the fields that move an element away from its nodes
-    **dict.fromkeys(("CTRIA3", "CTRIAR"), (6,)),
-    **dict.fromkeys(("CQUAD4", "CQUADR"), (7,)),
-    "CTRIA6": (9,),
-    "CQUAD8": (15,),
-    **dict.fromkeys(("CBAR", "CBEAM"), tuple(range(10, 16))),
+# The fields of elements that would change the results, and what holds without them.
+_UNREAD: dict[str, dict[str, tuple[int, ...]]] = {
+    **{name: {"material axes": (5,), "offsets": (6,)} for name in ("CTRIA3", "CTRIAR")},
+    **{name: {"material axes": (6,), "offsets": (7,)} for name in ("CQUAD4", "CQUADR")},
+    "CTRIA6": {"material axes": (8,), "offsets": (9,)},
+    "CQUAD8": {"material axes": (14,), "offsets": (15,)},
+    **{name: {"pin flags": (8, 9), "offsets": tuple(range(10, 16))} for name in ("CBAR", "CBEAM")},
+}
+_INSTEAD = {
+    "material axes": "give the grain in the model",
+    "offsets": "cells lie at their nodes",
+    "pin flags": "give hinges in the model",
 }
 # The names of elements start with C, but for the rigid ones; so do those of a few other cards.
 _ELEMENT = re.compile(
@@ -86,11 +96,11 @@ def _collect(path: Path) -> Collected:
                 fault = f"cell {numbers[-1][row]} uses node {nodes[row, column]}, which the mesh does not have."
                 raise cards.error(own[row], fault)
             mesh.add_cells(cell_type, grids.numbering.rows(nodes), numbers[-1])
-        offsets = [cards.reals(cards.named[name], field) for field in _OFFSETS.get(name, ())]
-        if count := int(np.any(offsets, axis=0).sum()):
-            mesh.warnings.append(
-                f"The offsets of {counted(count, name + ' element')} were ignored: cells lie at their nodes."
-            )
+        for what, fields in _UNREAD.get(name, {}).items():
+            if count := int(np.any([cards.reals(cards.named[name], field) for field in fields], axis=0).sum()):
+                mesh.warnings.append(
+                    f"The {what} of {counted(count, name + ' element')} were ignored: {_INSTEAD[what]}."
+                )
     if partial:
         raise unsupported_cells(partial)
     Numbering(np.concatenate(numbers), "element")

@@ -1,4 +1,8 @@
-"""VTK's legacy files up to version 5.1, as text or binary: unstructured grids and polygonal data."""
+"""VTK's legacy files up to version 5.1, as text or binary: unstructured grids and polygonal data.
+
+meshio 5.3 refuses polygonal data, which is how VTK saves surfaces, any file with an array of strings, and gmsh's binary
+files with groups.
+"""
 
 import re
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""VTU files: text, base64 or raw data, within the XML or appended, plain or compressed with zlib, LZMA or LZ4."""
+"""VTU files: text, base64 or raw data, within the XML or appended, plain or compressed with zlib, LZMA or LZ4.
+
+meshio 5.3 keeps only the cells of a file's last piece, skips voxels, and refuses LZ4 and any file with an array of
+strings. It also unpacks all data whatever their size, so no limit could be kept.
+"""
 
 import binascii
 import lzma
