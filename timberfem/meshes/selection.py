@@ -247,7 +247,8 @@ def find_group(mesh: Mesh, name: str | int, other_names: Sequence[str] = ()) -> 
 def select_box(mesh: Mesh, box: Floats) -> Selection:
     """All that lies within limits [axis, (low, high)]."""
     inside = _within(mesh, box)
-    rows = {name: np.flatnonzero(inside[cells].all(axis=1)) for name, cells in mesh.cells.items()}
+    begun = {name: np.flatnonzero(inside.take(cells[:, 0])) for name, cells in mesh.cells.items()}
+    rows = {name: some[inside[mesh.cells[name][some]].all(axis=1)] for name, some in begun.items()}
     selection = Selection(
         mesh, {name: found for name, found in rows.items() if len(found)}, np.flatnonzero(inside), box
     )
@@ -304,12 +305,15 @@ def _meets(mesh: Mesh, cells: Ints, box: Floats) -> Bools:
     """Cells that lie on every fixed coordinate of a box, and are not wholly beyond one of its limits."""
     below, above = _beyond(mesh, box)
     fixed = sum(1 << axis for axis in range(3) if box[axis, 0] == box[axis, 1])
+    meets = ((below | above) & fixed).take(cells[:, 0]) == 0  # of a line or plane, this leaves few cells
+    cells = cells[meets]
     all_below, all_above, off = below[cells[:, 0]], above[cells[:, 0]], np.zeros(len(cells), dtype=np.uint8)
     for column in cells.T:
         nodes = np.where(column < 0, cells[:, 0], column)
         all_below, all_above = all_below & below[nodes], all_above & above[nodes]
         off |= below[nodes] | above[nodes]
-    return (all_below | all_above | (off & fixed)) == 0
+    meets[meets] = (all_below | all_above | (off & fixed)) == 0
+    return meets
 
 
 def _cut(mesh: Mesh, cells: Ints, box: Floats) -> Bools:
