@@ -21,10 +21,10 @@ _arguments = Arguments(GI=_RATE, GII=_RATE, GIc=_ENERGY, GIIc=_ENERGY, E90=Kind(
 
 
 def load_factor(*, criterion: str, GI: ArrayLike, GII: ArrayLike, GIc: ArrayLike, GIIc: ArrayLike) -> Result:
-    """The factor on the loads at which a crack grows. With p = GI / GIc and q = GII / GIIc, the criteria are
+    """The factor on the loads at which a crack grows.
 
-    total      GI + GII = GIc (Vogl 2023)        linear  p + q = 1
-    quadratic  p² + q² = 1                       wu      sqrt(p) + q = 1 (Wu 1967)
+    With p = GI / GIc and q = GII / GIIc, "total" is GI + GII = GIc (Vogl 2023), "linear" p + q = 1,
+    "quadratic" p² + q² = 1, and "wu" sqrt(p) + q = 1 (Wu 1967).
     """
     require_choice("criterion", criterion, get_args(FractureCriterion))
     given = _arguments(GI=GI, GII=GII, GIc=GIc, GIIc=GIIc)

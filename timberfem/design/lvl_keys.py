@@ -67,7 +67,10 @@ class StressBlocks:
 def stress_blocks(
     *, embedment: ArrayLike, bearing_thickness: ArrayLike, stress: ArrayLike, eccentricity: ArrayLike = 0.0
 ) -> StressBlocks:
-    """Eqs. 4-4 to 4-9. `eccentricity` is the key's moment in the joint over its shear: 0 for equal embedments."""
+    """The two opposite pressures on each half of a key (eqs. 4-4 to 4-9).
+
+    `eccentricity` is the key's moment in the joint over its shear: 0 for equal embedments.
+    """
     sizes = {"embedment": embedment, "bearing_thickness": bearing_thickness, "eccentricity": eccentricity}
     given = _arguments(**sizes, stress=stress)
     t_e, e = given.embedment, 1.25 * given.eccentricity
@@ -84,7 +87,10 @@ def mean_capacity(
     f_c90: ArrayLike = 21.1,
     k_mean: ArrayLike = 1.45,
 ) -> Result:
-    """Eq. 4-10. Here `f_c90` is the mean stress of a 40 mm block squeezed by 5 mm, not the value of EN 408."""
+    """The force at 12 mm of slip (eq. 4-10).
+
+    Here `f_c90` is the mean stress of a 40 mm block squeezed by 5 mm, not the value of EN 408.
+    """
     sizes = {"thickness": thickness, "embedment": embedment, "bearing_thickness": bearing_thickness}
     given = _arguments(**sizes, f_c90=f_c90, k_mean=k_mean)
     return result(_LEVEL * given.k_mean * _unfitted(given))
@@ -98,7 +104,7 @@ def characteristic_capacity(
     f_c90: ArrayLike = 10.0,
     k_con: ArrayLike = 2.75,
 ) -> Result:
-    """Eq. 4-14, from the characteristic `f_c90` of EN 408."""
+    """The same by eq. 4-14, from the characteristic `f_c90` of EN 408."""
     sizes = {"thickness": thickness, "embedment": embedment, "bearing_thickness": bearing_thickness}
     given = _arguments(**sizes, f_c90=f_c90, k_con=k_con)
     return result(given.k_con * _unfitted(given))

@@ -121,7 +121,7 @@ class RopeEffect:
 
 
 def plastic_moment(*, width: ArrayLike, thickness: ArrayLike, steel_strength: ArrayLike) -> Result:
-    """Eq. 5-4. With the yield strength, `capacity` is the force at about 3 mm; with the tensile strength, at 12 mm."""
+    """f w t² / 4 (eq. 5-4). The yield strength gives the `capacity` at about 3 mm, the tensile strength at 12 mm."""
     given = _arguments(width=width, thickness=thickness, steel_strength=steel_strength)
     return result(given.steel_strength * given.width * given.thickness**2 / 4)
 
@@ -136,7 +136,7 @@ def capacity(
     second_embedment: ArrayLike | None = None,
     second_bearing_strength: ArrayLike | None = None,
 ) -> Capacity:
-    """Eqs. 5-5 to 5-11, with the misprints of 5-8 and 5-9 put right.
+    """The least force of the six yield modes (eqs. 5-5 to 5-11, with the misprints of 5-8 and 5-9 put right).
 
     In modes a and b a panel is crushed throughout, in c the plate turns unbent, d and e have one hinge, and f has two.
     """
@@ -192,7 +192,10 @@ def least_embedment(
     bearing_strength: ArrayLike,
     second_bearing_strength: ArrayLike | None = None,
 ) -> Embedment:
-    """Eqs. 5-12 and 5-13. Mean values are not enough, and cycling crushes 2 to 4 times the first length."""
+    """The depth in each panel that gives two hinges (eqs. 5-12 and 5-13).
+
+    Mean values are not enough, and cycling crushes 2 to 4 times the first length.
+    """
     given = _arguments(
         plastic_moment=plastic_moment,
         gap=gap,
@@ -319,7 +322,10 @@ def rope_effect(
     bearing_strength: ArrayLike,
     joint_friction: ArrayLike = 0.0,
 ) -> RopeEffect:
-    """Ch. 5.4.5, from the frictionless `force`. Count it as overstrength only; `joint_friction` if the panels touch."""
+    """What friction adds to the frictionless `force` (ch. 5.4.5).
+
+    Count it as overstrength only. Give `joint_friction` if the panels touch.
+    """
     timber = {"bearing_thickness": bearing_thickness, "bearing_strength": bearing_strength}
     given = _arguments(force=force, gain=gain, slip=slip, gap=gap, joint_friction=joint_friction, **timber)
     crushed = given.force / (given.bearing_thickness * given.bearing_strength)
