@@ -24,6 +24,7 @@ from pydantic.fields import FieldInfo
 
 import timberfem
 from timberfem.details.catalogue import DETAILS
+from timberfem.details.common.base import Detail
 from timberfem.inputs.definition import Input, Measured, choices_of, parts_of
 from timberfem.inputs.formula import Formula
 from timberfem.model.parts.base_analysis import BaseAnalysis
@@ -32,6 +33,7 @@ from timberfem.model.parts.section import Section
 
 ROOT = Path(__file__).parents[1]
 _REGION = re.compile(r"^<!-- generated: (.+?) -->\n(?:(?!<!-- generated).)*?^<!-- end -->$", re.MULTILINE | re.DOTALL)
+_SHARED = ("material", "criterion", "growth", "tolerance", "mesh_size")
 _NO_TABLE = (Formula, Position, Section, BaseAnalysis)  # forms of a value, and the bases of several kinds
 
 
@@ -89,13 +91,12 @@ def rewritten(page: Path, known: Homes) -> str:
 
 
 def rows(definition: type[Input], page: Path, known: Homes, above: str = "") -> Iterator[Row]:
-    """What must be given comes first, and what is inherited last."""
+    """What must be given comes first, and what most details share last."""
 
     def rank(name: str) -> tuple[bool, ...]:
-        inherited = any(name in getattr(base, "model_fields", ()) for base in definition.__bases__)
-        return name not in ("type", "name"), not fields[name].is_required(), inherited and name not in ("on", "at")
+        return name not in ("type", "name"), not fields[name].is_required(), name in last
 
-    fields = definition.model_fields
+    fields, last = definition.model_fields, _SHARED if issubclass(definition, Detail) else ()
     for name in sorted(fields, key=rank):
         field, tables = fields[name], _tables_in(fields[name])
         links = [_link(table, page, known) for table in tables if table in known]
@@ -103,6 +104,22 @@ def rows(definition: type[Input], page: Path, known: Homes, above: str = "") -> 
         yield Row(above + name, _unit(field), _default(field), meaning)
         for table in (table for table in tables if table not in known and table not in public()):
             yield from rows(table, page, known, f"{above}{name}{_entry(field.annotation)}.")
+
+
+def _without_repeats(own: Iterable[Row]) -> Iterator[Row]:
+    """Where an inner table repeats keys of an earlier one, one row says so."""
+    first: dict[Row, str] = {}
+
+    def tables(row: Row) -> tuple[str, str]:
+        above, _, name = row.key.rpartition(".")
+        return above, above and first.setdefault(row._replace(key=name), above)
+
+    for (above, earlier), group in groupby(own, key=tables):
+        if above == earlier:
+            yield from group
+        else:
+            names = _codes(row.key.rpartition(".")[2] for row in group)
+            yield Row(f"{above}.…", "", "", f"{names}: as for `{earlier}`.")
 
 
 def _lines(request: str, page: Path, known: Homes) -> list[str]:
@@ -118,7 +135,7 @@ def _lines(request: str, page: Path, known: Homes) -> list[str]:
         keys = dict.fromkeys(row.key for row in own if row in shared and "." not in row.key)
         own = [row for row in own if row not in shared]
         own += [Row(key, "", "", f"As for {_link(named(other), page, known)}.") for key in keys]
-    alike = groupby(own, key=lambda row: row[1:])
+    alike = groupby(_without_repeats(own), key=lambda row: row[1:])
     return _table(("Key", "Unit", "Default", "Meaning"), [(_codes(r.key for r in g), *rest) for rest, g in alike])
 
 
@@ -132,13 +149,16 @@ def _functions(module: Any) -> Iterator[tuple[str, ...]]:
     own = [(name, value) for name in module.__all__ if callable(value := getattr(module, name))]
     for name, value in sorted(own, key=lambda item: (item[1].__module__, inspect.getsourcelines(item[1])[1])):
         signature = inspect.signature(value)
-        arguments = [
-            p.name + ("" if p.default is p.empty else f"={p.default!r}") for p in signature.parameters.values()
-        ]
         text = " ".join(inspect.getdoc(value).split())
         if parts := _parts(signature.return_annotation):
             text += f" The result has {_codes(parts)}."
-        yield f"`{name}`", _codes(argument.replace("'", '"') for argument in arguments), text
+        yield f"`{name}`", _codes(map(_argument, signature.parameters.values())), text
+
+
+def _argument(parameter: inspect.Parameter) -> str:
+    if parameter.default is parameter.empty:
+        return parameter.name
+    return f"{parameter.name}={parameter.default!r}".replace("'", '"').replace("<factory>", "...")
 
 
 def _parts(kind: Any) -> list[str]:
