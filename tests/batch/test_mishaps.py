@@ -52,6 +52,7 @@ def test_all_faults_of_the_columns_and_of_a_row_come_at_once():
     results = run("Title\n\nside;perimeter\n1;4\n1,250;1.250\n")
     assert results.failed[1].count("is ambiguous") == 2
     assert "case 2 (row 5)" in str(results)
+    assert "Batch of square: 2 cases" in str(results)
 
 
 def test_huge_studies_are_refused_at_once(monkeypatch, capsys):

@@ -26,7 +26,7 @@ class Subject:
 
     @property
     def title(self) -> str:
-        return getattr(self.definition, "command", "the model")
+        return self.definition._command if issubclass(self.definition, Detail) else "the model"
 
     @property
     def file_input(self) -> str | None:
