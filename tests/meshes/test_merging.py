@@ -20,6 +20,7 @@ def two_squares(gap=0.0):
     """The second runs clockwise."""
     points = np.vstack([SQUARE, SQUARE + np.array([100 + gap, 0])])
     groups = {unicodedata.normalize("NFD", "Stoß ü"): Group({}, (), np.array([4, 7])), "end": Group({}, (), [5, 6])}
+    groups["side"] = Group({}, (), [1, 2])
     return build_mesh(points, {"quad": [[0, 1, 2, 3], [7, 6, 5, 4]]}, groups, node_numbers=10 * np.arange(1, 9))
 
 
@@ -71,6 +72,13 @@ def test_a_gap_and_the_nodes_of_tiny_cells_are_not_merged():
     mesh = build_mesh([(0, 0), (1e-5, 0), (1000, 0)], {"line": [[0, 1], [1, 2]]}, {})
     assert not mesh.warnings
     assert len(merge_nodes(mesh).points) == 3
+
+
+def test_a_tie_or_spring_between_merged_sides_is_refused():
+    between = ("side", "Stoß ü")
+    for link in ({"ties": [tf.Tie(between=between)]}, {"springs": [tf.Spring(between=between, ux=1, per="length")]}):
+        with pytest.raises(InputError, match="joined there already"):
+            pulled(two_squares(), merge_nodes=True, **link).solve()
 
 
 def test_parts_that_overlap_are_refused():

@@ -27,10 +27,14 @@ class Pairing:
 def pair(structure: Structure, between: tuple[Place, Place]) -> Pairing:
     selections = [structure.select(place) for place in between]
     nodes = [structure.nodes_of(selection) for selection in selections]
-    if np.array_equal(nodes[0], nodes[1]) and len(np.unique(structure.points[nodes[0]].round(6), axis=0)) < len(
-        nodes[0]
-    ):
-        raise InputError("between: both places hold the nodes of both sides; give each side a group of its own")
+    if np.array_equal(nodes[0], nodes[1]):
+        if len(np.unique(structure.points[nodes[0]].round(6), axis=0)) < len(nodes[0]):
+            raise InputError("between: both places hold the nodes of both sides; give each side a group of its own")
+        if between[0] != between[1]:  # only a place that is named twice is meant to move as one
+            raise InputError(
+                "between: both places are the same nodes, so the parts are joined there already. "
+                "Mesh them apart, and do without merge_nodes"
+            )
     own = int(len(nodes[1]) > len(nodes[0]))  # the finer place follows
     for side in (own, 1 - own):
         leaders = _leaders(structure, selections[side], selections[1 - side], nodes[side], nodes[1 - side])
