@@ -97,7 +97,7 @@ def test_what_may_not_be_meant_gets_a_warning(tmp_path):
         ("8,2,20,30,60", "7,2,20,30,60", "element 7 is defined more than once"),
         ("20,60,50", "20,60,50,,10", "1 cell of type CTRIA6 with only some of its midside nodes"),
         ("CONROD", "CELAS2", "1 cell of type CELAS2"),
-        ("CONROD", "RBE2", "1 cell of type RBE2"),
+        ("CONROD", "RBE2", "1 cell of type RBE2.*rigid links in the model"),
         ("grid,40,,", "grid,40,3,", "line 10: coordinate system 3 is not defined"),
         ("grid,40,,", "CORD2R,3,3\ngrid,40,3,", "in terms of itself"),
         ("grid,40,,", "CORD2R,3\ngrid,40,3,", "lie on one line"),

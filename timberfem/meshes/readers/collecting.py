@@ -9,7 +9,7 @@ import numpy as np
 from timberfem import limits
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.building import build_mesh, unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.gmsh_cells import ENTITY_KINDS
 from timberfem.meshes.mesh import Group, Mesh
@@ -25,6 +25,11 @@ def node_order(cell_type: str, further: str) -> tuple[int, ...]:
     places = [*kind.reference_nodes[: kind.corners]]
     places += [kind.reference_nodes[list(map(int, corners))].mean(axis=0) for corners in further.split()]
     return tuple(int(np.abs(places - node).sum(axis=1).argmin()) for node in kind.reference_nodes)
+
+
+def unsupported_elements(counts: Mapping[str, int]) -> MeshError:
+    """In a solver's deck, where not every element is a cell."""
+    return MeshError(f"{unsupported_cells(counts)} Give springs and rigid links in the model, and delete them here.")
 
 
 def listed(counts: Mapping[str, int]) -> str:

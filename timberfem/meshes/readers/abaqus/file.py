@@ -13,13 +13,12 @@ import numpy as np
 from timberfem import limits
 from timberfem.arrays import Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import unsupported_cells
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.readers.abaqus.elements import element_count, element_type
 from timberfem.meshes.readers.abaqus.instances import Instance, placement
 from timberfem.meshes.readers.abaqus.keywords import Keyword, includes, keywords
 from timberfem.meshes.readers.abaqus.surfaces import Surfaces, is_of_the_mesh
-from timberfem.meshes.readers.collecting import NOTHING, Collected, listed
+from timberfem.meshes.readers.collecting import NOTHING, Collected, listed, unsupported_elements
 from timberfem.meshes.readers.text import Deck, check_size
 
 _READ = {"NODE", "ELEMENT", "NSET", "ELSET", "SYSTEM"}
@@ -157,7 +156,7 @@ class _Model:
                 else:
                     unsupported[name] += count * element_count(keyword)
         if +unsupported:
-            raise unsupported_cells(+unsupported)
+            raise unsupported_elements(+unsupported)
         shapes = ", ".join(f"{name} as {kind.cell_type}" for name, kind in taken.items())
         self._mesh.repairs.append(
             f"Took the elements by their shape: {shapes}. timberfem's own formulation is used, as the model's sections "

@@ -19,7 +19,7 @@ from timberfem.meshes.checks import counted
 from timberfem.meshes.gmsh_cells import GMSH_TYPES
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.numbering import Numbering
-from timberfem.meshes.readers.collecting import NOTHING, Collected, by_label, listed, node_order
+from timberfem.meshes.readers.collecting import NOTHING, Collected, by_label, listed, node_order, unsupported_elements
 from timberfem.meshes.readers.nastran.cards import Cards, includes
 from timberfem.meshes.readers.nastran.grids import SYSTEMS, Grids
 from timberfem.meshes.readers.text import Deck
@@ -80,7 +80,7 @@ def _collect(path: Path) -> Collected:
     if "GRID" not in cards.named:
         raise MeshError("the file has no GRID cards: it is cut short, or is no Nastran deck.")
     if unsupported := {name: count for name, count in others.items() if _ELEMENT.fullmatch(name)}:
-        raise unsupported_cells(unsupported)
+        raise unsupported_elements(unsupported)
     grids = Grids(cards)
     mesh.add_nodes(grids.points(), grids.numbers)
     numbers, properties, partial = [NOTHING], [NOTHING], Counter[str]()
