@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from timberfem.meshes.mesh import Mesh
     from timberfem.meshes.readers import read_mesh
     from timberfem.model.model import Model, read_model
-    from timberfem.model.parts.analysis import LinearAnalysis, MoistureAnalysis, SectionAnalysis
+    from timberfem.model.parts.analysis import LinearAnalysis, SectionAnalysis
     from timberfem.model.parts.checks import Case, Utilisation
     from timberfem.model.parts.connections import Joint, JointZone, Spring, Tie
     from timberfem.model.parts.contacts import Contact
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from timberfem.model.parts.laws import SpringLaw
     from timberfem.model.parts.loads import Load
     from timberfem.model.parts.members import Bar, Beam, Hinge
-    from timberfem.model.parts.moisture import Surface
+    from timberfem.model.parts.moisture import MoistureAnalysis, Surface
     from timberfem.model.parts.nonlinear import NonlinearAnalysis
     from timberfem.model.parts.probes import Cut, Line, Probe
     from timberfem.model.parts.rods import Rod
@@ -50,7 +50,7 @@ _HOMES = {
     "meshes.mesh": ("Mesh",),
     "meshes.readers": ("read_mesh",),
     "model.model": ("Model", "read_model"),
-    "model.parts.analysis": ("LinearAnalysis", "MoistureAnalysis", "SectionAnalysis"),
+    "model.parts.analysis": ("LinearAnalysis", "SectionAnalysis"),
     "model.parts.checks": ("Case", "Utilisation"),
     "model.parts.connections": ("Joint", "JointZone", "Spring", "Tie"),
     "model.parts.contacts": ("Contact",),
@@ -61,7 +61,7 @@ _HOMES = {
     "model.parts.nonlinear": ("NonlinearAnalysis",),
     "model.parts.loads": ("Load",),
     "model.parts.members": ("Bar", "Beam", "Hinge"),
-    "model.parts.moisture": ("Surface",),
+    "model.parts.moisture": ("MoistureAnalysis", "Surface"),
     "model.parts.probes": ("Cut", "Line", "Probe"),
     "model.parts.rods": ("Rod",),
     "model.parts.sections": ("PlaneStrain", "PlaneStress", "Reinforcement", "Solid"),

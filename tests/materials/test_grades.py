@@ -4,7 +4,7 @@ from math import sqrt
 import pytest
 
 from timberfem.errors import InputError
-from timberfem.materials.grades import STATUS_MEANINGS, all_grades, find_grade
+from timberfem.materials.grades import all_grades, find_grade
 
 
 def figures(name):
@@ -99,4 +99,4 @@ def test_every_grade_can_be_written_as_json_and_says_how_far_it_was_checked():
         record = json.loads(json.dumps(grade.as_dict()))
         assert record["edition"]
         assert any("not checked" in note for note in record["notes"])
-        assert {entry["status"] for entry in record["values"].values()} <= STATUS_MEANINGS.keys()
+        assert {entry["status"] for entry in record["values"].values()} <= {"compared", "one source", "unconfirmed"}

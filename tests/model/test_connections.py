@@ -127,6 +127,18 @@ def test_springs_between_two_edges(between, nx):
     assert (case.springs.pad.force[1], case.springs.pad.uy.stretch_max) == pytest.approx((sign * 4e4, sign * 4))
 
 
+@pytest.mark.parametrize("cells", ["quad", ("quad", "quad9")])
+def test_a_bed_along_a_line_gives_the_mean_of_each_cell(cells):
+    """The body is tilted as a whole, so the stretch is x / 100."""
+    bed = tf.Spring(name="bed", on="bottom", per="length", uy={"formula": "3 * x"})
+    tilted = tf.Support(on="body", ux={"formula": "-y / 100"}, uy={"formula": "x / 100"})
+    along = plane_model(rectangle(cells), springs=[bed], supports=[tilted]).solve().cases.main.springs.bed.uy.along
+    x = np.array([50, 150, 250, 350])
+    assert np.array(along.at) == pytest.approx(np.outer(x, [1, 0, 0]))
+    assert (*along.length, *along.stretch) == pytest.approx((*[100] * 4, *x / 100))
+    assert along.intensity == pytest.approx(0.03 * (x**2 + 100**2 / 12))
+
+
 def split(cells, nx=4, ny=2, length=400, depth=200, height=100, **keys):
     return rectangle(cells, nx, ny, length, depth, curves={"joint": lambda x, y: np.isclose(y, height)}, **keys)
 

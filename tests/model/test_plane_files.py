@@ -141,6 +141,13 @@ def test_export_does_not_overwrite_its_own_mesh(folder):
         tf.read_model(folder / "model.toml").export(folder)
 
 
+def test_export_does_not_overwrite_its_own_file(folder):
+    (folder / "mesh.msh").rename(folder / "beam.msh")
+    (file := folder / "model.toml").write_text(file.read_text().replace("mesh.msh", "beam.msh"))
+    with pytest.raises(tf.InputError, match="overwrite"):
+        tf.read_model(file).export(folder)
+
+
 def test_keys_of_the_result_files(tmp_path):
     results = rich_model().solve()
     fields = nodal_fields(results, tmp_path)

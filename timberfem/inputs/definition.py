@@ -13,6 +13,7 @@ from pydantic import (
     ConfigDict,
     Field,
     GetCoreSchemaHandler,
+    PlainValidator,
     ValidationError,
     model_validator,
 )
@@ -116,6 +117,24 @@ def listed(value: Any) -> Any:
     items = value.tolist() if hasattr(value, "tolist") else value
     items = items if isinstance(items, list | tuple) else [items]
     return [os.fspath(item) if isinstance(item, os.PathLike) else item for item in items]
+
+
+def by_type(*kinds: type[Input], default: str | None = None) -> PlainValidator:
+    """Marks a field as one of several tables, which their key `type` tells apart."""
+    named = {kind.model_fields["type"].default: kind for kind in kinds}
+
+    def read(value: Any) -> Input:
+        if isinstance(value, kinds):
+            return value
+        if not isinstance(value, dict):
+            raise ValueError(f"must be a table of keys and values, got {value!r:.80}")
+        if (name := spelled(value.get("type", default), named)) is None:
+            raise ValueError(f"`type` is missing; it is one of {', '.join(named)}")
+        if not isinstance(name, str) or name not in named:
+            raise ValueError(f"unknown type {name!r}; {suggestion(str(name), named, 'types')}")
+        return named[name].model_validate(value)
+
+    return PlainValidator(read)
 
 
 def at_most(limit: limits.Limit) -> AfterValidator:

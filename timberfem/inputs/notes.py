@@ -24,6 +24,9 @@ class Notes:
         self.topics.update(dict.fromkeys(messages if topic else (), topic))
         self.warnings.extend(message for message in dict.fromkeys(messages) if message not in self.warnings)
 
+    def warns_of(self, *topics: str) -> bool:
+        return any(self.topics.get(message) in topics for message in self.warnings)
+
     def warnings_but(self, *topics: str) -> list[str]:
         return [message for message in self.warnings if self.topics.get(message) not in topics]
 

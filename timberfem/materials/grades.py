@@ -13,13 +13,8 @@ from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.materials.properties import PROPERTIES, Product
 
+# In how many secondary sources a value was found: in two or more that agree, in one, or in none.
 Status = Literal["compared", "one source", "unconfirmed"]
-
-STATUS_MEANINGS: Mapping[Status, str] = {
-    "compared": "two or more secondary sources agree",
-    "one source": "found in one secondary source only",
-    "unconfirmed": "no source was found",
-}
 
 
 @dataclass(frozen=True)

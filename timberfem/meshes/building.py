@@ -13,7 +13,7 @@ from timberfem.meshes.cell_types import CELL_TYPES
 from timberfem.meshes.checks import counted
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.hanging import hanging_nodes
-from timberfem.meshes.mesh import Group, Mesh
+from timberfem.meshes.mesh import COINCIDENT, HANGING, Group, Mesh
 from timberfem.meshes.topology import Topology
 from timberfem.meshes.volume_topology import VolumeTopology
 
@@ -205,7 +205,7 @@ def _checked_volumes(mesh: Mesh, inverted: Mapping[str, Bools]) -> Mesh:
 
 def _with_remarks(mesh: Mesh, boundary: list[Patch]) -> Mesh:
     """Report what is kept as it is: unused, coincident and hanging nodes, and edges whose two sides do not match."""
-    repairs, warnings = list(mesh.repairs), list(mesh.warnings)
+    repairs, warnings, topics = list(mesh.repairs), list(mesh.warnings), {}
     used = np.zeros(len(mesh.points), dtype=bool)
     for name, cells in mesh.cells.items():
         if name != "vertex":  # gmsh saves the centre of an arc with a vertex cell
@@ -224,16 +224,18 @@ def _with_remarks(mesh: Mesh, boundary: list[Patch]) -> Mesh:
             f"{mesh.node_numbers[second]}. They stay separate, so no force passes between them. Unless they are a "
             "crack, joint or contact, set merge_nodes = true in the model, or join the parts in the mesher."
         )
+        topics[warnings[-1]] = COINCIDENT
     if len(hanging := hanging_nodes(mesh, boundary)):
         warnings.append(
             f"The mesh has {counted(len(hanging), 'hanging node')}, such as {mesh.node_text(hanging[0])}: it lies on "
             "the side of a cell without being its corner, so the cells can gape there. Unless this is a crack, joint "
             "or contact, join the parts in the mesher."
         )
+        topics[warnings[-1]] = HANGING
     if len(edges := checks.mixed_order_edges(mesh)):
         warnings.append(
             f"First-order and second-order cells meet along {counted(len(edges), 'edge')}, such as the one from "
             f"{mesh.node_text(edges[0, 0])} to node {mesh.node_numbers[edges[0, 1]]}. A model keeps these edges "
             "straight, so they are only as accurate as the first-order cells."
         )
-    return replace(mesh, repairs=tuple(repairs), warnings=tuple(warnings))
+    return replace(mesh, repairs=tuple(repairs), warnings=tuple(warnings), topics=topics)

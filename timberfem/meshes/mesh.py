@@ -10,6 +10,8 @@ import numpy as np
 from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.meshes.cell_types import CELL_TYPES
 
+COINCIDENT, HANGING = "coincident nodes", "hanging nodes"  # topics of warnings
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -44,6 +46,7 @@ class Mesh:
     path: Path | None = None
     repairs: tuple[str, ...] = field(default=())  # what was mended while reading, having only one possible meaning
     warnings: tuple[str, ...] = field(default=())  # what was kept as it is, but may not be meant
+    topics: Mapping[str, str] = field(default_factory=dict)  # of the warnings that a model may answer
     turned: Mapping[str, Bools] = field(default_factory=dict)  # the surface cells that were given clockwise
 
     @cached_property

@@ -114,7 +114,7 @@ class Fracturing(Meshed, TimberDetail):
         self, models: Cracked, reading: Reading, gain: float, notes: Notes, least_change: float = 0.0
     ) -> "Solved":
         from timberfem.details.common.refinement import Refinement
-        from timberfem.model.results.cracks import UNRELIABLE
+        from timberfem.model.results.cracks import COARSE_TIP
 
         refinement = Refinement(
             models.at_level,
@@ -124,10 +124,10 @@ class Fracturing(Meshed, TimberDetail):
             shortcut=_mean_factor_alone if reading == "mean_energy" else None,
         )
         solved = refinement.solve(self, models.model, notes)
-        if any(UNRELIABLE in warning for warning in solved.results.warnings):
+        if solved.results._structure.notes.warns_of(COARSE_TIP):
             notes.warn(
-                f"{'the load factor, ' * (reading == 'tip')}GI, GII and J {UNRELIABLE}: the cells at the tip are "
-                "too large for the room round it. Refine the mesh, or end the crack further from any rods"
+                f"{'the load factor, ' * (reading == 'tip')}GI, GII and J are not reliable: the cells at the tip "
+                "are too large for the room round it. Refine the mesh, or end the crack further from any rods"
             )
         return solved
 

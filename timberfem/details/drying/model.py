@@ -14,7 +14,7 @@ from timberfem.materials.moisture import DRIEST, WETTEST, DiffusionLaw, SurfaceL
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.grading import Grading
 from timberfem.model.model import Model
-from timberfem.model.parts.analysis import MoistureAnalysis
+from timberfem.model.parts.moisture import MoistureAnalysis
 from timberfem.model.parts.probes import Probe
 from timberfem.model.parts.sections import PlaneStrain
 from timberfem.output.records import Record

@@ -135,7 +135,7 @@ class Screw(Meshed):
         plain = models.without_rope(solved.model).solve().cases.main if self.large_rotations else case
         without = float(reading.shear(joint, plain.reactions))
         elastic = models.elastic_model(joint, coarsest / 4).solve().cases.main
-        along = reading.along(case)
+        along = reading.along(joint, case)
         entries |= {
             "stiffness": float(reading.shear(joint, elastic.reactions)),
             "shear_planes": joint.shear_planes,

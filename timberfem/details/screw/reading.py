@@ -42,17 +42,15 @@ def load_slip(joint: Joint, case: Any, friction: float) -> dict[str, Floats]:
     return {"slip": slip, "force": V + friction * H.clip(0).sum(axis=0), "shear": V, "axial_force": H.sum(axis=0)}
 
 
-def along(case: Any) -> dict[str, Floats]:
+def along(joint: Joint, case: Any) -> dict[str, Floats]:
     """At the middle of each element. The line loads are those of the wood on the screw, along y and along x."""
-    state = case._state
     sections = _sections(case, np.array([0.5]))
     x = sections.positions[:, 0, 0]
     loads = {"uy": 0 * x, "ux": 0 * x}
-    for link in case._followed.problem.springs:
-        for bed in link.beds if link.name != HEAD else ():
-            stresses = bed.block.strains_and_stresses(state.configuration.trial(bed.block))[1][..., 0] * bed.moduli
-            rows = np.searchsorted(x, bed.positions[..., 0].mean(axis=1) - 1e-9)
-            loads[bed.component][rows] = -np.average(stresses, axis=1, weights=bed.block.weights)
+    for springs in (case.springs[own.name] for own in joint.stretches):
+        for component in loads.keys() & springs.keys():
+            bed = springs[component].along
+            loads[component][np.searchsorted(x, np.array(bed.at)[:, 0] - 1e-9)] = np.negative(bed.intensity)
     motions = {"ux": sections.translations[:, 0, 0], "uy": sections.translations[:, 0, 1]}
     forces = {name: values[:, 0] for name, values in sections.forces.items()}
     rest = {"rotation": sections.rotations[:, 0, 2], "embedment": loads["uy"], "withdrawal": loads["ux"]}
@@ -91,7 +89,7 @@ def matching_mode(joint: Joint, case: Any) -> str | None:
         return None
     if letters := [letter for index, letter in by_crushing.items() if crushed[index]]:
         return letters[0]
-    values = along(case)
+    values = along(joint, case)
     x, loads = values["x"], np.abs(values["embedment"])
     yields = any(
         (loads[(x > own.start) & (x < own.end)] >= _CRUSHED * own.bedding.embedment_capacity).any()

@@ -63,7 +63,7 @@ class Statics:
         check, judged = self.problem.checks.get(case), None
         if check is not None and check.factors is not None:
             if entries or actions is not self.problem.cases[case]:
-                raise InputError("utilisation.k_mod: 'each' is for linear analyses without cracks")
+                raise InputError("utilisation.k_mod_rule: 'each' is for linear analyses without cracks")
             scaled = (self.problem.cases[name] * factor for name, factor in check.factors.items())
             judged = self.system.solve(reduce(add, scaled)).configuration
         state = State(self.structure, configuration, solution.multipliers, check, judged)

@@ -15,8 +15,8 @@ from timberfem.model.analyses.linear import Statics
 from timberfem.model.building.problem import build_problem
 from timberfem.model.building.structure import blame
 from timberfem.model.building.transport import Transport, build_transport
-from timberfem.model.parts.analysis import MoistureAnalysis
 from timberfem.model.parts.loads import Load
+from timberfem.model.parts.moisture import MoistureAnalysis
 from timberfem.model.results.cases import CaseResults
 from timberfem.model.results.moisture import MoistureHistory, moisture_text, series
 from timberfem.model.results.probes import locate_probe

@@ -43,7 +43,7 @@ def solve(model: "Model") -> Results:
     problem = build_problem(model, Notes())
     structure, names = problem.structure, model._case_names
     if any(check.factors is not None for check in problem.checks.values()):
-        raise InputError("utilisation.k_mod: 'each' is for linear analyses")
+        raise InputError("utilisation.k_mod_rule: 'each' is for linear analyses")
     requests = Requests(structure, model)
     system = TangentSystem(structure.points, structure.blocks, structure.interfaces, problem.constraints)
     newton = Newton(system, [problem.cases[name] for name in names], structure.mesh.size, analysis.tolerance)

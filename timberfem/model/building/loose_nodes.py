@@ -7,7 +7,7 @@ import numpy as np
 from timberfem.elements.block import SLOTS
 from timberfem.meshes.checks import coincident_nodes, counted
 from timberfem.meshes.hanging import hanging_nodes
-from timberfem.meshes.mesh import Mesh
+from timberfem.meshes.mesh import COINCIDENT, HANGING, Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 from timberfem.model.building.connections.springs import Link
@@ -19,9 +19,7 @@ def excuse_joined_nodes(structure: Structure, mesh: Mesh, links: Sequence[Link])
     joined = [contact.nodes for contact in structure.contacts]
     joined += [bed.block.nodes for link in links if link.first is not None for bed in link.beds]
     joined += [structure.equations[link.equations].slots // SLOTS for link in links if link.equations is not None]
-    warnings = structure.notes.warnings
-    given = [f"mesh: {text}" for text in mesh.warnings if "coincident nodes" in text or "hanging node" in text]
-    if not given or not joined:
+    if not structure.notes.warns_of(COINCIDENT, HANGING) or not joined:
         return
     used = mesh.nodes_of({name: np.arange(len(cells)) for name, cells in mesh.cells.items() if name != "vertex"})
     outline = volume_topology_of(mesh).outer_faces if mesh.dimension == 3 else topology_of(mesh).outer_edges
@@ -30,7 +28,7 @@ def excuse_joined_nodes(structure: Structure, mesh: Mesh, links: Sequence[Link])
     loose = np.setdiff1d(touching, np.concatenate([nodes.ravel() for nodes in joined]))
     if len(loose) == len(touching):
         return
-    warnings[:] = [text for text in warnings if text not in given]
+    structure.notes.warnings[:] = structure.notes.warnings_but(COINCIDENT, HANGING)
     if len(loose):
         structure.notes.warn(
             f"mesh: parts touch at {counted(len(loose), 'node')} that no contact, tie or spring joins, such as "

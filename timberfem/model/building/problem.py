@@ -198,7 +198,8 @@ def check_mesh(model: "Model", notes: Notes, plane_cells: bool = True) -> None:
     if plane_cells and not mesh.is_plane:
         low, high = mesh.points[:, 2].min(), mesh.points[:, 2].max()
         raise InputError(f"a plane model must lie in the x-y plane, but the mesh's z runs from {low:g} to {high:g}")
-    notes.warn(*(f"mesh: {warning}" for warning in mesh.warnings))
+    for warning in mesh.warnings:
+        notes.warn(f"mesh: {warning}", topic=mesh.topics.get(warning, ""))
     notes.warn(*model._size_doubts(), topic="small mesh")
 
 

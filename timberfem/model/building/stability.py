@@ -8,6 +8,7 @@ from timberfem.elements.block import RX, Block
 from timberfem.errors import MechanismError
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.mechanisms import Mechanism, find_mechanism
+from timberfem.meshes.mesh import COINCIDENT
 from timberfem.meshes.topology import Sides, components
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.weak_links import warn_of_drilling_beams, warn_of_drilling_shells, warn_of_loose_rods
@@ -35,7 +36,7 @@ def check_stability(structure: Structure, constraints: Constraints) -> None:
         if first_frame > 1:
             hint += ", or join it to the rest: cells are joined only where they share the nodes of "
             hint += "a face" if structure.volumes.cell_count else "an edge"
-        if not structure.contacts and any("coincident nodes" in text for text in structure.notes.warnings):
+        if not structure.contacts and structure.notes.warns_of(COINCIDENT):
             hint += ". The mesh has coincident nodes, which merge_nodes = true would join"
         if structure.contacts:
             hint += ". Contacts count as closed, but only those with friction hold against sliding"

@@ -17,8 +17,7 @@ from timberfem.model.building.scalar import bare_structure, scalar_constraints
 from timberfem.model.building.sections.sharing import chosen_cells
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure, blame
-from timberfem.model.parts.analysis import MoistureAnalysis
-from timberfem.model.parts.moisture import Surface, moisture_content
+from timberfem.model.parts.moisture import MoistureAnalysis, Surface, moisture_content
 from timberfem.model.parts.places import Place
 from timberfem.solvers.diffusion import Diffusion
 

@@ -10,7 +10,7 @@ from timberfem.inputs import units
 from timberfem.inputs.definition import Input, Measured, Number, at_most
 from timberfem.model.parts.base_analysis import BaseAnalysis
 from timberfem.model.parts.loads import MAIN
-from timberfem.model.parts.moisture import Days, check_order, over_time
+from timberfem.model.parts.moisture import Days, check_end, check_order, over_time
 from timberfem.model.parts.places import Name
 
 STANDARD_MOISTURE = 12.0  # per cent: what the constants of the grades hold for
@@ -131,6 +131,5 @@ class CreepAnalysis(BaseAnalysis):
             _check_order(self.times or ())
         except ValueError as error:
             raise ValueError(f"times: {error}") from None
-        if self.times and self.times[-1] > self.days * (1 + 1e-12):
-            raise ValueError(f"times go up to {self.times[-1]:g}, beyond days = {self.days:g}")
+        check_end(self.times, self.days)
         return self

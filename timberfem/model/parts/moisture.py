@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool, model_validator
 
 from timberfem import limits
 from timberfem.inputs import units
-from timberfem.inputs.definition import Input, Measured, Number, check_count
+from timberfem.inputs.definition import Input, Measured, Number, at_most, check_count
 from timberfem.inputs.formula import Formula
 from timberfem.materials.moisture import BASE, DRIEST, EXPONENT, SURFACE_RATE, WETTEST, SurfaceLaw
-from timberfem.model.parts.places import On
+from timberfem.model.parts.base_analysis import BaseAnalysis
+from timberfem.model.parts.loads import MAIN
+from timberfem.model.parts.places import Name, On
 
 
 def moisture_content(value: Any) -> float:
@@ -34,6 +36,11 @@ def check_order(times: Sequence[float]) -> None:
     for before, time in pairwise([0.0, *times]):
         if time < before:
             raise ValueError(f"times count from 0 and must not fall, but {time:g} follows {before:g}")
+
+
+def check_end(times: Sequence[float] | None, days: float) -> None:
+    if times and times[-1] > days * (1 + 1e-12):
+        raise ValueError(f"times go up to {times[-1]:g}, beyond days = {days:g}")
 
 
 def over_time(
@@ -124,3 +131,41 @@ class Surface(Exposure):
     """Edges, or faces of a solid, that are open to a climate. All others are sealed."""
 
     on: On | None = Field(None, description="Its edges or faces; by default the whole outline, with that of any holes.")
+
+
+class MoistureAnalysis(BaseAnalysis):
+    """Moisture over time and, if the model has supports, the stresses that it causes together with the loads."""
+
+    type: Literal["moisture"] = "moisture"
+    days: Days = Field(description="How long it runs.")
+    times: Annotated[tuple[Days, ...], Field(min_length=1), at_most(limits.STEPS)] | None = Field(
+        None, description="When to give results besides the end; by default after each tenth of the time."
+    )
+    initial_moisture: InitialMoisture = Field(description="In per cent, or a formula. It causes no strain.")
+    surfaces: tuple[Surface, ...] = Field(description="Where moisture enters and leaves.")
+    on: On | None = Field(None, description="The cells that take up moisture; by default all. The others are tight.")
+    diffusivity: Diffusivity = Field(default_factory=Diffusivity, description="Across the grain.")
+    along_grain: Annotated[Number, Field(ge=1e-3, le=1e3)] = Field(
+        1.0, description="The diffusivity along the grain over that across it."
+    )
+    tolerance: Annotated[Number, Field(ge=1e-7, le=0.1)] = Field(
+        1e-3, description="The error allowed in a time step, in points of moisture."
+    )
+    case: Name = Field(MAIN, description="The load case in which shrinkage and swelling act.")
+
+    @property
+    def _load_cases(self) -> tuple[str, ...]:
+        return (self.case,)
+
+    @property
+    def _output_times(self) -> list[float]:
+        times = self.times or [self.days * tenth / 10 for tenth in range(1, 10)]
+        return [*(time for time in times if time < self.days * (1 - 1e-12)), self.days]
+
+    @model_validator(mode="after")
+    def _times_fit(self) -> Self:
+        for before, time in pairwise(self.times or ()):
+            if time <= before:
+                raise ValueError(f"times must rise, but {time:g} follows {before:g}")
+        check_end(self.times, self.days)
+        return self

@@ -1,10 +1,10 @@
 """Sections give cells their material, thickness and grain."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, PlainValidator, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from timberfem.inputs.definition import Angle, Force, Input, Number, Size, spelled, suggestion
+from timberfem.inputs.definition import Angle, Force, Input, Number, Size, by_type
 from timberfem.model.parts.directions import Direction
 from timberfem.model.parts.members import Bar, Beam
 from timberfem.model.parts.places import Name
@@ -68,26 +68,4 @@ class Solid(Section):
     )
 
 
-_TYPES: dict[str, type[Section]] = {
-    "plane_stress": PlaneStress,
-    "plane_strain": PlaneStrain,
-    "solid": Solid,
-    "shell": Shell,
-    "beam": Beam,
-    "bar": Bar,
-}
-
-
-def _section(value: Any) -> Section:
-    if isinstance(value, Section):
-        return value
-    if not isinstance(value, dict):
-        raise ValueError(f"must be a table of keys and values, got {value!r:.80}")
-    if "type" not in value:
-        raise ValueError(f"`type` is missing; it is one of {', '.join(_TYPES)}")
-    if not isinstance(name := spelled(value["type"], _TYPES), str) or name not in _TYPES:
-        raise ValueError(f"unknown type {name!r}; {suggestion(str(name), _TYPES, 'types')}")
-    return _TYPES[name].model_validate(value)
-
-
-AnySection = Annotated[Section, PlainValidator(_section)]
+AnySection = Annotated[Section, by_type(PlaneStress, PlaneStrain, Solid, Shell, Beam, Bar)]

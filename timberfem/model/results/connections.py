@@ -1,5 +1,6 @@
 """What springs and joints carry."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,23 +15,33 @@ from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State
 
 
-def spring_extremes(state: State, springs: list[Link]) -> dict[str, dict[str, Any]]:
-    """By name and component, the range of the springs' stretch and of their force per point, length or area."""
-    ranges: dict[str, dict[str, list[tuple[Floats, Floats]]]] = {}
-    for spring in springs:
-        for bed in spring.beds:
-            ranges.setdefault(spring.name, {}).setdefault(bed.component, []).append(_stretch_and_force(state, bed))
-    return {
-        name: {
-            component: {
-                f"{quantity}_{end}": pick(np.concatenate([pair[index].ravel() for pair in pairs]))
-                for index, quantity in enumerate(("stretch", "intensity"))
-                for end, pick in (("max", np.max), ("min", np.min))
-            }
-            for component, pairs in components.items()
-        }
-        for name, components in ranges.items()
+def spring_record(state: State, springs: Sequence[Link]) -> dict[str, dict[str, Any]]:
+    """For each component of the springs of one name, their stretch and their force per point, length or area."""
+    beds: dict[str, list[Bed]] = {}
+    for bed in (bed for spring in springs for bed in spring.beds):
+        beds.setdefault(bed.component, []).append(bed)
+    return {component: _component_record(state, own) for component, own in beds.items()}
+
+
+def _component_record(state: State, beds: Sequence[Bed]) -> dict[str, Any]:
+    """The extremes and, along a line, the mean over each cell, sorted by x, then y, then z."""
+    values = dict(
+        zip(("stretch", "intensity"), zip(*(_stretch_and_force(state, bed) for bed in beds), strict=True), strict=True)
+    )
+    record = {
+        f"{quantity}_{end}": pick([pick(own) for own in parts])
+        for quantity, parts in values.items()
+        for end, pick in (("max", np.max), ("min", np.min))
     }
+    if len(lengths := [bed.lengths for bed in beds if bed.lengths is not None]) < len(beds):
+        return record
+    weights = np.concatenate(lengths)
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    at = np.einsum("ep,epi->ei", shares, np.concatenate([bed.positions for bed in beds]))
+    means = {quantity: (shares * np.concatenate(parts)).sum(axis=1) for quantity, parts in values.items()}
+    order = np.lexsort(at.round(6).T[::-1])
+    along = {"at": at, "length": weights.sum(axis=1)} | means
+    return record | {"along": {key: own[order] for key, own in along.items()}}
 
 
 @dataclass(frozen=True, eq=False)

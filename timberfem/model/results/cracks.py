@@ -22,7 +22,7 @@ from timberfem.solvers.linear import Actions, LinearSystem, Solution
 _COARSE = 0.04  # a shortfall of the release rates that is worth a warning
 _DISAGREE = 0.03  # between J and GI + GII
 _SHUT = 0.02  # a tip counts as closed if KI is further below zero than this part of KII
-UNRELIABLE = "are not reliable"
+COARSE_TIP = "coarse tip"  # the topic of a warning
 
 
 class Condensed(NamedTuple):
@@ -203,8 +203,9 @@ class CrackAnalysis:
         mismatch = abs(K @ energy @ K - values.J) > _DISAGREE * max(abs(values.J), 0.01 * mean.total)
         if mismatch or not roomy:
             self.structure.notes.warn(
-                f"the values at {label} {UNRELIABLE}: its cells are too large for the room between it and the "
-                "nearest edge, load, rod or bend. Refine the mesh there"
+                f"the values at {label} are not reliable: its cells are too large for the room between it and the "
+                "nearest edge, load, rod or bend. Refine the mesh there",
+                topic=COARSE_TIP,
             )
         record |= {"GI": release.opening, "GII": release.sliding, "KI": K[0], "KII": K[1]}
         with suppress(KeyError):

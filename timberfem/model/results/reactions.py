@@ -8,7 +8,7 @@ from timberfem.arrays import Floats, Ints, cross
 from timberfem.elements.block import RX, SLOTS
 from timberfem.model.building.connections.springs import Link
 from timberfem.model.building.problem import Problem
-from timberfem.model.results.connections import spring_extremes
+from timberfem.model.results.connections import spring_record
 from timberfem.model.results.contacts import committed, contact_record
 from timberfem.model.results.state import State
 
@@ -69,13 +69,13 @@ def equilibrium(
                 "acts on the model from outside. Use a rigid body, a bar or a beam if that is not meant",
                 topic="link at a distance",
             )
-    entries = {
+    entries: dict[str, Any] = {
         kind: {name: {"force": total[:RX], "moment": total[RX:]} for name, total in named.items()}
         for kind, named in totals.items()
         if named or kind == "reactions"
     }
-    for name, extremes in spring_extremes(state, problem.springs).items():
-        entries["springs"][name] |= extremes
+    for name in totals["springs"]:
+        entries["springs"][name] |= spring_record(state, [link for link in problem.springs if link.name == name])
     for contact, own in contacts.items():
         entries["contacts"][contact.name] |= contact_record(contact, own)
     return {"balance": float(left / size) if size else 0.0} | entries

@@ -1,7 +1,7 @@
 """Ties, springs and elastic beds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -38,6 +38,7 @@ class Bed:
     moduli: Floats  # [element, point]
     positions: Floats
     index: int = 0  # among the components of the block's law
+    lengths: Floats | None = None  # [element, point], of springs along a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,7 @@ def add_bed(
         raise InputError(f"{component}: the stiffness is negative at {where}")
     block = DiscreteBlock.projecting(stretches, directions, slots, extents * moduli, law)
     structure.add_block(block)
-    return Bed(component, block, moduli, spread.positions)
+    return Bed(component, block, moduli, spread.positions, lengths=spread.weights if spread.dimension == 1 else None)
 
 
 def _add_friction(
@@ -146,7 +147,7 @@ def _add_friction(
     operator = np.stack([projection(factors, axes[..., axis, :], slots) for axis in order], axis=2)
     law = Friction(normal, spring.friction, spring.stick_stiffness or normal.stiffness)
     structure.add_block(block := DiscreteBlock(nodes, slots, operator, bed.block.weights, law))
-    return Bed("friction", block, bed.moduli, bed.positions)
+    return replace(bed, component="friction", block=block)
 
 
 def _warn_of_long_beams(structure: Structure, spread: Spread, springs: Floats, directions: Floats, label: str) -> None:
