@@ -34,6 +34,13 @@ def chain(law, parts=None, **analysis):
     return model.replace(**parts or {})
 
 
+def test_a_path_may_take_all_of_its_max_steps():
+    assert chain(1000, step=0.25, max_steps=4).solve().cases.main.steps == 4
+    with pytest.raises(tf.IncompleteError, match="max_steps = 2") as stopped:
+        chain(PLASTIC | {"hardening_stiffness": 1}, control="arc_length", max_steps=2).solve()
+    assert stopped.value.results.cases.main.steps == 2
+
+
 def along_x(vectors):
     return np.array(vectors)[:, 0]
 

@@ -47,6 +47,20 @@ def test_every_criterion_under_uniform_stress(cells, degrees, sigma_0, sigma_90,
         assert fields[f"utilisation_{name}"] == pytest.approx(verdict.utilisation)
 
 
+def test_a_history_of_tables_is_judged_if_its_cases_are_alike():
+    loads = [tf.Load(on="right", traction=(0.5, 0), case=case) for case in "ab"]
+    parts = {"supports": [tf.Support(on="left", ux=0), tf.Support(at=(0, 0), uy=0)], "loads": loads, "grain": 90}
+    parts |= {"analysis": {"type": "nonlinear", "history": [{"a": 0.2, "b": 0.3}], "step": 1}, "service_class": 1}
+    model = plane_model(rectangle("quad"), tf.Material(grade="GL24h"), utilisation={"k_cr": 0.67}, **parts)
+    results = model.replace(cases={"a": {"k_mod": 0.8}, "b": {"k_mod": 0.8}}).solve()
+    assert results.cases.history.utilisation.en.value == pytest.approx(0.25 / (0.5 * 0.8 / 1.25))
+    assert "utilisation.k_cr" not in results.assumed
+    results = model.replace(cases={"a": {"k_mod": 0.8}, "b": {"k_mod": 0.6}}, utilisation=None).solve()
+    assert "utilisation" not in results.cases.history
+    assert any("has no utilisation" in warning for warning in results.warnings)
+    assert results.assumed["utilisation.k_cr"].value == 1
+
+
 def test_a_combination_is_judged_anew_with_its_shortest_load():
     model = plane_model(
         rectangle(),

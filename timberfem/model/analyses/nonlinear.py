@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from timberfem.errors import IncompleteError, InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.notes import Notes
 from timberfem.model.analyses.nonlinear_warnings import warn_of_path
+from timberfem.model.building.checks import Check
 from timberfem.model.building.problem import Problem, build_problem
 from timberfem.model.building.structure import blame
 from timberfem.model.parts.nonlinear import Control, NonlinearAnalysis
@@ -44,6 +46,8 @@ def solve(model: "Model") -> Results:
     structure, names = problem.structure, model._case_names
     if any(check.factors is not None for check in problem.checks.values()):
         raise InputError("utilisation.k_mod_rule: 'each' is for linear analyses")
+    if analysis._is_staged and problem.checks:
+        problem = replace(problem, checks=_staged_checks(problem))
     requests = Requests(structure, model)
     system = TangentSystem(structure.points, structure.blocks, structure.interfaces, problem.constraints)
     newton = Newton(system, [problem.cases[name] for name in names], structure.mesh.size, analysis.tolerance)
@@ -57,6 +61,15 @@ def solve(model: "Model") -> Results:
     if reasons:
         raise IncompleteError("\n".join(reasons), results)
     return results
+
+
+def _staged_checks(problem: Problem) -> dict[str, Check]:
+    """A history of tables is no case or combination, so it is judged only where all of them are judged alike."""
+    first, *others = problem.checks.values()
+    if all(other == first for other in others):
+        return {_STAGED: first}
+    problem.structure.notes.warn("a history of tables has no utilisation, since its load cases differ in k_mod")
+    return {}
 
 
 class _Plan:
@@ -183,12 +196,12 @@ def _follow(name: str, plan: _Plan, problem: Problem, newton: Newton, requests: 
     with Progress(f"case {name}") as progress:
         try:
             for leg, point in plan.points(path):
+                if followed.steps >= plan.most:
+                    raise Diverged(f"it has taken max_steps = {plan.most} steps" + _ARC_ADVICE * plan.arc)
                 followed.add(leg, point)
                 progress.show(
                     lambda: f"step {followed.steps}, part {followed.legs[-1]} of {len(plan.counts)}, {followed.where()}"
                 )
-                if followed.steps >= plan.most:
-                    raise Diverged(f"it has taken max_steps = {plan.most} steps" + _ARC_ADVICE * plan.arc)
         except Diverged as failure:
             where = "" if failure.node is None else f", most of all at {structure.node_text(failure.node)}"
             advice = _LOAD_ADVICE if failure.node is not None and plan.analysis.control == "load" else ""

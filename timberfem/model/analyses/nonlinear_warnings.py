@@ -16,7 +16,7 @@ _TOO_STRONG = 0.05  # of a section's moment
 
 
 def warn_of_path(structure: Structure, followed: Followed, path: Path, by_load: bool) -> None:
-    if path.jumps:
+    if path.jumps and path.jumps[0] in followed.points:  # it may lie beyond max_steps
         step = followed.points.index(path.jumps[0])
         structure.notes.warn(
             f"the case {followed.name!r} jumps in step {step}, at {followed.where(step)}: something breaks, "

@@ -48,8 +48,8 @@ def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
         notes.assume("strength_basis", basis, "", reason)
     if "tsai_wu" in (options.criteria or ()) and "interaction" not in options.model_fields_set:
         notes.assume("utilisation.interaction", options.interaction, "", "default: no term in sigma_0 sigma_90")
-    if basis == "design" and "shear_factor" not in options.model_fields_set:
-        notes.assume("utilisation.shear_factor", 1.0, "", "default: no k_cr, so the timber counts as uncracked")
+    if basis == "design" and "k_cr" not in options.model_fields_set:
+        notes.assume("utilisation.k_cr", 1.0, "", "default: the timber counts as uncracked")
     if basis == "design" and "annex" not in options.model_fields_set:
         notes.assume("utilisation.annex", options.annex, "", "default: the recommended partial factors")
     if basis != "mean" and "regression" in (options.criteria or ()):
