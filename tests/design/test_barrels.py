@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import simpson
 
+from tests.tables import stored_table
 from timberfem.design import barrels, panels
 from timberfem.errors import InputError, RangeWarning
-from timberfem.verification.tables import reference_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -15,7 +15,7 @@ BEAM = barrels.EdgeBeam(width=100, depth=400, E0=11600, line_load=0.3)
 
 @pytest.mark.parametrize(("kind", "segments", "digits"), [("exact", None, 1), ("printed", 10, 0.1)])
 def test_the_ring_forces_of_the_reference_barrel(kind, segments, digits):
-    rows = reference_table("lundgren_ring_forces.csv")
+    rows = stored_table("lundgren_ring_forces.csv")
     column = {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
     ring = barrels.lundgren(**BARREL, angle=column["phi_deg"], segments=segments)
     assert_allclose(ring.m_s, column[f"m_s_{kind}_Nmm_per_mm"], atol=0.06 * digits)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.tables import stored_table
 from timberfem.design import rheology
 from timberfem.errors import InputError, RangeWarning
-from timberfem.verification.tables import reference_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -66,7 +66,7 @@ def test_a_fit_says_when_the_readings_do_not_determine_it():
 
 
 def test_the_panel_tests_from_their_chords():
-    rows = reference_table("relaxation_panels.csv")
+    rows = stored_table("relaxation_panels.csv")
     held, released = (
         rheology.radius_from_chord(arc=1000, chord=[row[f"chord_{state}_mm"] for row in rows])
         for state in ("held", "released")

@@ -3,17 +3,17 @@ import math
 import meshio
 import pytest
 
+from tests.tables import stored_table
 from timberfem.details.barrel.detail import Barrel
 from timberfem.errors import InputError
 from timberfem.verification.shells.cylinders import LINEAR, QUADRATIC, pinched_cylinder, scordelis_lo
-from timberfem.verification.tables import reference_table
 
 KEYS = ("edge_deflection", "crown_n_x", "edge_n_x", "crown_n_s", "crown_m_s")
 SECTION = {"radius": 1432.394, "half_angle": 60}
 STEEL = SECTION | {"thickness": 20, "material": {"E": 210000, "nu": 0}, "plan_load": 0.005}
 PANEL = {"radius": 3000, "half_angle": 40, "span": 9000, "layers": "20/20/20"}
 BEAM = {"width": 140, "depth": 500}
-ISOTROPIC = {(row["span_mm"], row["origin"]): row for row in reference_table("barrel_isotropic.csv")}
+ISOTROPIC = {(row["span_mm"], row["origin"]): row for row in stored_table("barrel_isotropic.csv")}
 
 
 def solve(**inputs):
@@ -44,7 +44,7 @@ def test_the_isotropic_barrel_is_within_its_error_estimate_of_the_series(span):
 
 @pytest.mark.parametrize(
     "row",
-    [row for row in reference_table("barrel_orthotropy.csv") if row["E_s_over_E_x"] in ("1", "0.05")],
+    [row for row in stored_table("barrel_orthotropy.csv") if row["E_s_over_E_x"] in ("1", "0.05")],
     ids=lambda row: f"{row['load']}-{row['E_s_over_E_x']}",
 )
 def test_the_orthotropic_barrel_under_whole_and_one_sided_snow(row):

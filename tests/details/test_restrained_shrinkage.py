@@ -2,12 +2,12 @@
 
 import pytest
 
+from tests.tables import stored_table
 from timberfem.details.restrained_shrinkage.detail import RestrainedShrinkage
 from timberfem.errors import InputError
 from timberfem.verification.glulam_beams.restrained_shrinkage import PANEL, TIMBER
-from timberfem.verification.tables import reference_table
 
-ROWS = reference_table("restrained_shrinkage.csv")  # rows 0, 2 and 3 are acceptance cases
+ROWS = stored_table("restrained_shrinkage.csv")  # rows 0, 2 and 3 are acceptance cases
 
 
 def solve(**changes):

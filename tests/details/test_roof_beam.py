@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import timberfem as tf
+from tests.tables import stored_table
 from timberfem.design import roof_beams
 from timberfem.design.internal.roof_geometry import RoofGeometry
 from timberfem.details.roof_beam.detail import RoofBeam
 from timberfem.details.roof_beam.model import CURVE, roof_mesh
-from timberfem.verification.tables import reference_table
 
 ELASTIC = {"E0": 12600, "E90": 420, "G": 780, "nu": 0}
 TIMBER = ELASTIC | {"f_m": 20, "f_v": 2, "f_t90": 0.4, "f_c90": 2}
@@ -17,7 +17,7 @@ MONO = {"shape": "mono_pitch", "span": 15000, "support_depth": 650, "apex_depth"
 TAPERED = {"shape": "double_tapered", "span": 27000, "support_depth": 850, "apex_depth": 2050}
 ARC = {"span": 20000, "support_depth": 650, "soffit_slope": 8, "top_slope": 13, "radius": 30000}
 CURVED, PITCHED = ARC | {"shape": "curved"}, ARC | {"shape": "pitched_cambered"}
-ROWS = reference_table("roof_beam_stresses.csv")
+ROWS = stored_table("roof_beam_stresses.csv")
 RODS = {"diameter": 12, "spacing": 400}
 
 

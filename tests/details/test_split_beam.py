@@ -4,10 +4,10 @@ import math
 
 import pytest
 
+from tests.tables import stored_table
 from timberfem.details.split_beam.detail import SplitBeam
 from timberfem.errors import InputError
 from timberfem.verification.glulam_beams.split_beams import STRAIGHT
-from timberfem.verification.tables import reference_table
 
 ARCHED = {"span": 20000, "soffit_slope": 8, "radius": 30000, "zone": 3000, "joint_stiffness": 100}
 SHAPES = [
@@ -15,7 +15,7 @@ SHAPES = [
     ARCHED | {"shape": "curved", "top_slope": 10},
     ARCHED | {"shape": "pitched_cambered", "top_slope": 13, "support_depth": 650},
 ]
-ROWS = reference_table("split_beams.csv")  # the test takes each stiffness, zone and shape at least once
+ROWS = stored_table("split_beams.csv")  # the test takes each stiffness, zone and shape at least once
 RODS = {"diameter": 20, "axial_modulus": 57700, "lateral_modulus": 7400}
 
 

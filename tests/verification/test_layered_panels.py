@@ -1,11 +1,11 @@
 import pytest
 from numpy.testing import assert_allclose
 
+from tests.tables import stored_table
 from timberfem.verification.shells.layered_panels import pagano
-from timberfem.verification.tables import reference_table
 
 
-@pytest.mark.parametrize("row", reference_table("pagano.csv"), ids=lambda row: row["problem"] + row["span_over_h"])
+@pytest.mark.parametrize("row", stored_table("pagano.csv"), ids=lambda row: row["problem"] + row["span_over_h"])
 def test_paganos_laminates(row):
     slenderness = float(row["span_over_h"])
     found = pagano(slenderness, strip=row["problem"] == "strip")

@@ -6,7 +6,7 @@ from timberfem.inputs.notes import Notes
 from timberfem.model.building.problem import build_problem
 from timberfem.model.model import Model
 from timberfem.model.parts.loads import MAIN
-from timberfem.model.results.cracks import crack_faces, exposure
+from timberfem.model.results.entries.cracks import crack_faces, exposure
 from timberfem.post.fracture import jump_operator
 from timberfem.solvers.linear import IllConditioned, LinearSystem
 

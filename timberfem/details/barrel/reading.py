@@ -13,7 +13,7 @@ from timberfem.materials import code_factors
 from timberfem.materials.constants import Constants
 from timberfem.materials.layups import Layup
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.members import sections_at
+from timberfem.model.results.entries.members import sections_at
 from timberfem.model.results.results import Results
 
 FORCES = ("n_x", "n_s", "n_xs", "m_x", "m_s", "m_xs", "q_x", "q_s")

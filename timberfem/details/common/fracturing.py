@@ -114,7 +114,7 @@ class Fracturing(Meshed, TimberDetail):
         self, models: Cracked, reading: Reading, gain: float, notes: Notes, least_change: float = 0.0
     ) -> "Solved":
         from timberfem.details.common.refinement import Refinement
-        from timberfem.model.results.cracks import COARSE_TIP
+        from timberfem.model.results.entries.cracks import COARSE_TIP
 
         refinement = Refinement(
             models.at_level,

@@ -8,7 +8,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.details.screw.joint import Joint, Part
 from timberfem.details.screw.model import HEAD
-from timberfem.model.results.members import sections_at
+from timberfem.model.results.entries.members import sections_at
 
 _HINGE = 5.0  # times the curvature at first yield: a circle then carries 98 % of its plastic moment
 _CRUSHED = 0.998  # of all that a member can bear

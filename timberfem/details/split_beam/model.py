@@ -22,7 +22,7 @@ from timberfem.model.parts.connections import Joint, JointZone
 from timberfem.model.parts.places import Position
 from timberfem.model.parts.probes import Cut, Probe
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.connections import seam_values
+from timberfem.model.results.entries.connections import seam_values
 from timberfem.output.records import Record
 
 CRACK, LOWER = "crack", "lower_part"

@@ -18,7 +18,7 @@ from timberfem.model.building.problem import build_problem
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.eigen import BucklingAnalysis
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.mode_doubts import warn_of_buckling, warn_of_coarseness, warn_of_hidden_buckling
+from timberfem.model.results.judging.mode_doubts import warn_of_buckling, warn_of_coarseness, warn_of_hidden_buckling
 from timberfem.model.results.modes import Mode, buckling_text, mode_files
 from timberfem.model.results.results import Results
 from timberfem.solvers.cholesky import NotPositiveDefinite, factorise

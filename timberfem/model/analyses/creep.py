@@ -23,8 +23,8 @@ from timberfem.model.building.problem import Problem, build_problem
 from timberfem.model.parts.creep import CreepAnalysis
 from timberfem.model.results.cases import CaseResults, Requests
 from timberfem.model.results.creep import creep_files, creep_text
-from timberfem.model.results.creep_limit import CreepLimit
-from timberfem.model.results.reactions import equilibrium
+from timberfem.model.results.entries.reactions import equilibrium
+from timberfem.model.results.judging.creep_limit import CreepLimit
 from timberfem.model.results.results import Results
 from timberfem.model.results.state import State
 from timberfem.output.progress import Progress

@@ -14,8 +14,8 @@ from timberfem.errors import InputError, SolutionError
 from timberfem.inputs.notes import Notes
 from timberfem.model.building.problem import Problem, build_problem
 from timberfem.model.results.cases import CaseResults, Requests
-from timberfem.model.results.cracks import CrackAnalysis
-from timberfem.model.results.reactions import equilibrium
+from timberfem.model.results.entries.cracks import CrackAnalysis
+from timberfem.model.results.entries.reactions import equilibrium
 from timberfem.model.results.results import Results
 from timberfem.model.results.showing.fields import field_files
 from timberfem.model.results.showing.summary import cases_text

@@ -14,7 +14,7 @@ from timberfem.model.building.actions.masses import carried_masses, own_masses
 from timberfem.model.building.problem import build_problem
 from timberfem.model.parts.eigen import ModalAnalysis
 from timberfem.model.parts.loads import MAIN
-from timberfem.model.results.mode_doubts import warn_of_coarseness, warn_of_hidden_vibration, warn_of_vibration
+from timberfem.model.results.judging.mode_doubts import warn_of_coarseness, warn_of_hidden_vibration, warn_of_vibration
 from timberfem.model.results.modes import modal_text, mode_files
 from timberfem.model.results.results import Results
 from timberfem.solvers.eigen import lowest_modes

@@ -18,8 +18,8 @@ from timberfem.model.building.transport import Transport, build_transport
 from timberfem.model.parts.loads import Load
 from timberfem.model.parts.moisture import MoistureAnalysis
 from timberfem.model.results.cases import CaseResults
+from timberfem.model.results.entries.probes import locate_probe
 from timberfem.model.results.moisture import MoistureHistory, moisture_text, series
-from timberfem.model.results.probes import locate_probe
 from timberfem.model.results.results import Results
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import numpy as np
 from timberfem.elements.block import RZ, SLOTS
 from timberfem.elements.fibre_beam import FibreBeamBlock
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.contacts import committed
+from timberfem.model.results.entries.contacts import committed
 from timberfem.model.results.histories import Followed
 from timberfem.solvers.stepping import Path
 

@@ -17,7 +17,7 @@ from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.analysis import SectionAnalysis
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.sections import PlaneSection
-from timberfem.model.results.probes import locate_probes
+from timberfem.model.results.entries.probes import locate_probes
 from timberfem.model.results.results import Results
 from timberfem.model.results.shear_stresses import ShearStresses, section_text
 from timberfem.output.files import Content

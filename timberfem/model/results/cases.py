@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.probes import Cut, Line, Probe
-from timberfem.model.results.connections import joint_record
-from timberfem.model.results.lines import cut_record, line_record, locate_path
-from timberfem.model.results.members import member_records
-from timberfem.model.results.probes import locate_probe, locate_probes, probe_record
-from timberfem.model.results.rods import rod_record
+from timberfem.model.results.entries.connections import joint_record
+from timberfem.model.results.entries.lines import cut_record, line_record, locate_path
+from timberfem.model.results.entries.members import member_records
+from timberfem.model.results.entries.probes import locate_probe, locate_probes, probe_record
+from timberfem.model.results.entries.rods import rod_record
+from timberfem.model.results.entries.yielding import plasticity_records
+from timberfem.model.results.judging.utilisation import utilisation_record
 from timberfem.model.results.showing.summary import case_rows
 from timberfem.model.results.state import State
-from timberfem.model.results.utilisation import utilisation_record
-from timberfem.model.results.yielding import plasticity_records
 from timberfem.output.records import Record
 from timberfem.output.shown import Shown
 from timberfem.output.text import table

@@ -14,10 +14,10 @@ from timberfem.fem.assembly import Configuration, responses
 from timberfem.model.building.problem import Problem
 from timberfem.model.building.sections.makeups import flattened
 from timberfem.model.results.cases import CaseResults, Requests
-from timberfem.model.results.contacts import contact_history, work_at_kinks
-from timberfem.model.results.members import member_entries
-from timberfem.model.results.probes import Site
-from timberfem.model.results.reactions import equilibrium
+from timberfem.model.results.entries.contacts import contact_history, work_at_kinks
+from timberfem.model.results.entries.members import member_entries
+from timberfem.model.results.entries.probes import Site
+from timberfem.model.results.entries.reactions import equilibrium
 from timberfem.model.results.showing.fields import pieces
 from timberfem.model.results.showing.summary import case_rows
 from timberfem.model.results.state import State

@@ -12,7 +12,7 @@ from timberfem.fem.assembly import Configuration
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.results.cases import CaseResults, Requests
-from timberfem.model.results.members import sections_at
+from timberfem.model.results.entries.members import sections_at
 from timberfem.model.results.showing.fields import pieces
 from timberfem.model.results.showing.summary import cases_text
 from timberfem.model.results.state import State

@@ -10,7 +10,7 @@ from timberfem.inputs.notes import Notes
 from timberfem.model.building.structure import Structure
 from timberfem.model.building.transport import Transport
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.probes import Site
+from timberfem.model.results.entries.probes import Site
 from timberfem.model.results.showing.fields import pieces
 from timberfem.model.results.showing.summary import cases_text
 from timberfem.output.files import Content

@@ -18,7 +18,7 @@ from timberfem.version import __version__
 
 if TYPE_CHECKING:
     from timberfem.model.model import Model
-    from timberfem.model.results.cracks import Condensed
+    from timberfem.model.results.entries.cracks import Condensed
     from timberfem.output.pictures.content import Pictures
     from timberfem.output.report import Report
 

@@ -10,7 +10,7 @@ from timberfem.elements.plane import full_rule
 from timberfem.elements.scalar import ScalarCells
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.probes import Side, Site
+from timberfem.model.results.entries.probes import Side, Site
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table
 from timberfem.output.vtu import Piece

@@ -15,12 +15,12 @@ from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.shells import Shell
 from timberfem.model.results.cases import CaseResults
-from timberfem.model.results.connections import seam_values
-from timberfem.model.results.contacts import contact_piece
-from timberfem.model.results.members import sections_at
-from timberfem.model.results.rods import rod_curves
+from timberfem.model.results.entries.connections import seam_values
+from timberfem.model.results.entries.contacts import contact_piece
+from timberfem.model.results.entries.members import sections_at
+from timberfem.model.results.entries.rods import rod_curves
+from timberfem.model.results.judging.utilisation import utilisations
 from timberfem.model.results.state import State
-from timberfem.model.results.utilisation import utilisations
 from timberfem.output.files import Content
 from timberfem.output.vtu import MAIN_CASE, Piece, VtuFile, symmetric_tensor
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from timberfem.arrays import point_text
-from timberfem.model.results.contacts import contact_rows
+from timberfem.model.results.entries.contacts import contact_rows
 from timberfem.output.records import Record
 from timberfem.output.text import figure, figures, section, table
 

@@ -13,7 +13,7 @@ from timberfem.design import fracture
 from timberfem.model.building.connections.cracks import OpenCrack
 from timberfem.model.building.connections.rings import ring_round
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.connections import seam_values
+from timberfem.model.results.entries.connections import seam_values
 from timberfem.model.results.state import State
 from timberfem.post.crack_tips import Ring, TipValues, tip_values
 from timberfem.post.fracture import CrackFaces, Release, jump_operator, load_factor_beside

@@ -5,7 +5,7 @@ import pytest
 
 import timberfem as tf
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
-from tests.model.test_moisture_analysis import HELD, left_over
+from tests.model.analyses.test_moisture_analysis import HELD, left_over
 from tests.space import MATERIALS, block
 from tests.support import nodal_fields
 from timberfem.meshes.cell_types import CELL_TYPES

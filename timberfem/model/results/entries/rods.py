@@ -12,7 +12,7 @@ from timberfem.meshes.tracing import trace
 from timberfem.model.building.connections.rods import BOND_RULE, Embedded, bond_modulus
 from timberfem.model.building.equations import factors_along
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.connections import held_from_outside
+from timberfem.model.results.entries.connections import held_from_outside
 from timberfem.model.results.state import State
 
 _STIFF = 4.0  # a bond is all but rigid in cells larger than this times the length over which it takes up a force

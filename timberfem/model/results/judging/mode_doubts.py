@@ -16,7 +16,7 @@ from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.eigen import ModalAnalysis
 from timberfem.model.parts.members import Beam
-from timberfem.model.results.members import sections_at
+from timberfem.model.results.entries.members import sections_at
 from timberfem.model.results.modes import Mode
 from timberfem.model.results.state import State
 

@@ -12,8 +12,8 @@ from timberfem.model.building.sections.laminates import LayeredPlane, LayeredShe
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.checks import AnyCriterion
+from timberfem.model.results.judging.verdicts import Verdicts, criteria_of, judge
 from timberfem.model.results.state import State
-from timberfem.model.results.verdicts import Verdicts, criteria_of, judge
 
 _BATCH = 100  # windows that are averaged at a time
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(48)  # they crowd towards the ends, where a singular point may lie

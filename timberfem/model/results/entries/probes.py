@@ -16,9 +16,9 @@ from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure, blame
 from timberfem.model.parts.probes import Probe
 from timberfem.model.parts.shells import Shell
-from timberfem.model.results.members import member_entries, members_at
+from timberfem.model.results.entries.members import member_entries, members_at
+from timberfem.model.results.judging.utilisation import utilisations
 from timberfem.model.results.state import State
-from timberfem.model.results.utilisation import utilisations
 
 
 @dataclass(frozen=True, eq=False)

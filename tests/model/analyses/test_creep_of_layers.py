@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import timberfem as tf
-from tests.model.test_creep_analysis import HELD, PHI, crept, model, numbers, over_time, relaxed
+from tests.model.analyses.test_creep_analysis import HELD, PHI, crept, model, numbers, over_time, relaxed
 from tests.space import CLAMPED, MATERIALS, SPRUCE, crossed
 from tests.support import rectangle
 

@@ -8,8 +8,8 @@ from timberfem.arrays import Floats, Ints, cross
 from timberfem.elements.block import RX, SLOTS
 from timberfem.model.building.connections.springs import Link
 from timberfem.model.building.problem import Problem
-from timberfem.model.results.connections import spring_record
-from timberfem.model.results.contacts import committed, contact_record
+from timberfem.model.results.entries.connections import spring_record
+from timberfem.model.results.entries.contacts import committed, contact_record
 from timberfem.model.results.state import State
 
 _ROUND_OFF = 1e-15  # of the forces that drive a case

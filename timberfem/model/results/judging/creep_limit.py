@@ -10,7 +10,7 @@ from timberfem.materials.constants import Constants
 from timberfem.model.building.sections.makeups import Stressed
 from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import Structure
-from timberfem.model.results.members import sections_at
+from timberfem.model.results.entries.members import sections_at
 from timberfem.model.results.state import State
 
 LINEAR = 0.35

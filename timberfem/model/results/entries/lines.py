@@ -17,10 +17,10 @@ from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.places import Straight
 from timberfem.model.parts.probes import Cut, Line
-from timberfem.model.results.members import sections_at
-from timberfem.model.results.rods import rod_curves
+from timberfem.model.results.entries.members import sections_at
+from timberfem.model.results.entries.rods import rod_curves
+from timberfem.model.results.judging.utilisation import utilisations
 from timberfem.model.results.state import State
-from timberfem.model.results.utilisation import utilisations
 
 _RULE = gauss_rule("line", 5)
 

@@ -1,0 +1,1 @@
+"""The entries of a case's results, one kind to a module."""

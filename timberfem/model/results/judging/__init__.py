@@ -1,0 +1,1 @@
+"""Utilisation, and the doubts about a result that become warnings."""
