@@ -82,6 +82,16 @@ def test_faults_name_the_group_cell_or_node(tmp_path, changes, message):
         solve(tmp_path, **changes)
 
 
+def test_a_brace_without_a_section_gets_a_warning_unless_it_guides_the_grain(tmp_path):
+    text = PLATE.replace("$Elements\n7", "$Elements\n8\n8 1 2 7 3 10 60")
+    assert "carry nothing" not in str(solve(tmp_path).warnings)
+    results = solve(tmp_path, text)
+    assert "carry nothing: 1 in all, such as the one from node 10" in str(results.warnings)
+    guided = tf.PlaneStress(material="timber", thickness=10, grain={"along": "spare"})
+    model = results._model.replace(materials={"timber": tf.Material(grade="C24")}, sections=[guided])
+    assert "carry nothing" not in str(model.solve().warnings)
+
+
 @pytest.mark.parametrize("suffix", ["msh", "inp", "med", "bdf", "vtk", "vtu"])
 def test_a_foreign_file_gives_one_message_on_the_command_line(tmp_path, capsys, suffix):
     (path := tmp_path / f"a.{suffix}").write_text("Point(1) = {0, 0, 0};\n")

@@ -92,6 +92,7 @@ class Structure:
         self.repairs = list(mesh.repairs)
         self.rigid_bodies: list[RigidBody] = []
         self.members: list[Members] = []
+        self.guides: list[Ints] = []  # the nodes of the curves that directions follow
         self.rods: list[Embedded] = []
         self.joints: list[Joined] = []
         self.contacts: list[Touching] = []

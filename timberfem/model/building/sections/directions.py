@@ -95,4 +95,5 @@ def _curve(structure: Structure, direction: Curved) -> list[Patch]:
     curve = structure.select(direction.along)
     if not curve.edges or curve.surfaces:
         raise InputError("`along` must name a curve of the mesh")
+    structure.guides.append(curve.nodes)
     return curve.edges

@@ -218,14 +218,20 @@ def _kinds(structure: Structure) -> list[tuple[int, ...]]:
 
 
 def _check_free_lines(structure: Structure) -> None:
-    """Lines that are no edges of cells were drawn to be members, unless the model has none."""
-    for patch in structure.select(None).edges if structure.members else ():
-        free = patch.nodes[patch.owners < 0]
+    """Lines that are no edges of cells were drawn to be members, unless they guide the grain."""
+    for lines in structure.mesh.blocks(1).values() if structure.checked else ():
+        free = lines[structure.topology.find(lines) < 0]
+        if len(free) and structure.volumes.cell_count:
+            free = free[structure.volumes.find_edges(free) < 0]
+        if not len(free):
+            continue
         covered = np.zeros(len(free), dtype=bool)
+        for guide in structure.guides:
+            covered |= np.isin(free, guide).all(axis=1)
         for members in structure.members:
             covered |= _covers(members, free)
         if not covered.all():
             where = structure.node_text(free[~covered][0, 0])
             structure.notes.warn(
-                f"{(~covered).sum()} line cells have no section and carry nothing, such as from {where}"
+                f"lines without a section carry nothing: {(~covered).sum()} in all, such as the one from {where}"
             )
