@@ -64,7 +64,7 @@ def test_small_cycles_after_a_large_one_tire_the_plate_by_their_own_amplitude():
 def test_the_law_from_a_cyclic_curve_is_its_envelope():
     curve = {"slip": [0, -1, 0, 1, -1, -2, -3, 2], "force": [0, -10, 2, 10, -9, -14, -15, 12]}
     spring = tf.Spring(at=(0, 0), ux={"law": "multilinear", "backbone": {"curve": curve}})
-    assert np.array(spring.ux.points).tolist() == [[1, 10], [2, 14], [3, 15]]
+    assert np.array(spring.ux.backbone).tolist() == [[1, 10], [2, 14], [3, 15]]
 
 
 def test_half_the_step_changes_little(cycled):
