@@ -10,7 +10,7 @@ import numpy as np
 from timberfem.arrays import Bools, Floats, Ints, point_text
 from timberfem.meshes.cell_types import CELL_TYPES
 
-COINCIDENT, HANGING = "coincident nodes", "hanging nodes"  # topics of warnings
+COINCIDENT, HANGING, ONLY_LINES = "coincident nodes", "hanging nodes", "only lines"  # topics of warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +81,8 @@ class Mesh:
             used[self.cells[name][rows]] = True
         return np.flatnonzero(used)
 
-    def node_text(self, node: int) -> str:
-        return f"node {self.node_numbers[node]} at {point_text(self.points[node])}"
+    def node_text(self, node: int, dimension: int = 2) -> str:
+        return f"node {self.node_numbers[node]} at {point_text(self.points[node], dimension)}"
 
     def cell_text(self, cell_type: str, row: int) -> str:
         centre = self.points[self.cells[cell_type][row]].mean(axis=0)

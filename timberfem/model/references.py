@@ -14,6 +14,7 @@ from timberfem.arrays import point_text
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.units import LENGTH
+from timberfem.materials.grades import all_grades
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.parts.places import Position, place_of
@@ -43,7 +44,10 @@ def name_faults(values: Mapping[str, Any], cases: Collection[str] | None = None)
     for key, section in _entries(values, "sections"):
         for own, part in ((key, section), *_entries(section, "layers", f"{key}.")):
             if isinstance(name := part.get("material"), str) and name not in materials:
-                yield f"{own}.material: there is no material {name!r}; {suggestion(name, materials, 'materials')}"
+                hint = suggestion(name, materials, "materials")
+                if any(name == grade.name for grade in all_grades()):
+                    hint = f'to use that grade, add [materials.{name}] with grade = "{name}"'
+                yield f"{own}.material: there is no material {name!r}; {hint}"
     for key in NAMED:
         names = Counter(part["name"] for _, part in _entries(values, key) if isinstance(part.get("name"), str))
         yield from (f"{key}: the name {name!r} is used {count} times" for name, count in names.items() if count > 1)

@@ -38,10 +38,10 @@ def per_cent(share: float | None) -> str:
     return "-" if share is None else f"{100 * share:z.1f} %"
 
 
-def figures(values: Iterable[float], unit: str = "", scale: float = 0) -> str:
-    """Several values of one kind. What is round-off beside the largest, or beside `scale`, reads 0."""
+def figures(values: Iterable[float], unit: str = "", scale: float = 0, noise: float = 1e-8) -> str:
+    """Several values of one kind. What is below the share `noise` of the largest, or of `scale`, reads 0."""
     numbers = list(values)
-    floor = 1e-8 * max(scale, *map(abs, numbers))
+    floor = noise * max(scale, *map(abs, numbers))
     return f"{', '.join(figure(value if abs(value) > floor else 0) for value in numbers)} {unit}".rstrip()
 
 

@@ -80,3 +80,10 @@ def test_a_section_without_the_field_is_blank_and_not_zero():
 
 def test_round_off_makes_no_pattern():
     assert scene("tau", {"tau": 1e-16 * np.sin(X)}).remark == "from 0 to 0 MPa"
+
+
+@pytest.mark.parametrize(("held", "in_plan"), [((0, 1, 0), True), ((0, 0, 1), False)])
+def test_a_flat_model_is_drawn_in_space_if_it_is_held_out_of_its_plane(held, in_plan):
+    grid = Piece(MESH.points, [("quad", MESH.cells["quad"])], {})
+    pictures = Pictures(marks={"main": Marks(supports=[(0, 0, 0, *held)])})
+    assert scene_of(grid, View(field="mesh", case="main"), pictures, None).is_plane == in_plan

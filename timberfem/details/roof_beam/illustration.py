@@ -14,7 +14,9 @@ METHOD = (
     "is modelled up to midspan. Rods, if any, lie on an elastic bond in uncracked timber.",
     "The stresses are checked point by point with the strengths and factors of the chosen code: bending at both "
     "edges, shear, and in the apex zone the stress across the grain, alone and with shear. Nothing is read within one "
-    "depth of an end face; if beam theory has a larger peak there, that one counts. The size factor k_h is not used.",
+    "depth of an end face; if beam theory has a larger peak there, that one counts. Up to a taper of 10 degrees its "
+    "shear force is that one depth from the support, as under a load on the top edge of a beam that rests on its "
+    "soffit. The size factor k_h is not used.",
     "The code's formulas stand beside each value. They leave out the rods, and the relief across the grain that a "
     "load on the top edge gives. The rules and factors were not checked against the standards' text.",
 )

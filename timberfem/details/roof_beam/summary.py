@@ -31,7 +31,7 @@ def roof_summary(results: Record) -> list[str]:
     rows = [head, *(_check_row(results, name) for name in results.checks)]
     if results.utilisation is not None:
         rows.append(
-            ("governing", f"{results.utilisation:.2f}  {_CHECKS[results.governing][0]}", _ratio(formulas.utilisation))
+            ("governing", f"{results.utilisation:.2f} ({_CHECKS[results.governing][0]})", _ratio(formulas.utilisation))
         )
     lines += section(f"Utilisation ({results.strength_basis} strengths)", table(rows))
     rows = [
@@ -68,7 +68,7 @@ def _check_row(results: Record, name: str) -> tuple[str, str, str]:
 
 
 def _finding(utilisation: float | None, stress: float, x: float) -> str:
-    return f"{_ratio(utilisation)}  {stress:z7.3f} MPa at x = {x:.0f}"
+    return f"{_ratio(utilisation)} ({stress:z.3f} MPa at x = {x:.0f})"
 
 
 def _ratio(utilisation: float | None) -> str:

@@ -44,7 +44,7 @@ def checks_of(model: "Model", notes: Notes) -> Mapping[str, Check]:
     options = model.utilisation or Utilisation()
     basis = model.strength_basis or ("characteristic" if model.service_class is None else "design")
     if model.strength_basis is None:
-        reason = "default" if model.service_class is None else "since service_class is given"
+        reason = "default" if model.service_class is None else "default with a service class"
         notes.assume("strength_basis", basis, "", reason)
     if "tsai_wu" in (options.criteria or ()) and "interaction" not in options.model_fields_set:
         notes.assume("utilisation.interaction", options.interaction, "", "default: no term in sigma_0 sigma_90")

@@ -136,6 +136,7 @@ def add_support(structure: Structure, support: Support, name: str, label: str) -
     structure.equations.append(equations(label, parts))
     clamped = set(COMPONENTS[: structure.dimension]) <= set(support._held)
     mark_held(structure, selection, nodes, "support", clamped)
+    structure.acting.held[name] = np.union1d(structure.acting.held.get(name, nodes), nodes)
     return Restraint(name, len(structure.equations) - 1, support.case, np.concatenate(values))
 
 

@@ -13,6 +13,7 @@ from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.notes import Notes
 from timberfem.materials.constants import Constants
+from timberfem.meshes.mesh import ONLY_LINES
 from timberfem.meshes.topology import topology_of
 from timberfem.model.building.actions.loads import Loading
 from timberfem.model.building.actions.strains import free_strains
@@ -199,7 +200,8 @@ def check_mesh(model: "Model", notes: Notes, plane_cells: bool = True) -> None:
         low, high = mesh.points[:, 2].min(), mesh.points[:, 2].max()
         raise InputError(f"a plane model must lie in the x-y plane, but the mesh's z runs from {low:g} to {high:g}")
     for warning in mesh.warnings:
-        notes.warn(f"mesh: {warning}", topic=mesh.topics.get(warning, ""))
+        if (topic := mesh.topics.get(warning, "")) != ONLY_LINES:  # a section that needs more is refused
+            notes.warn(f"mesh: {warning}", topic=topic)
     notes.warn(*model._size_doubts(), topic="small mesh")
 
 

@@ -57,9 +57,10 @@ class RigidBody(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Acting:
-    """What holds and loads a structure, for its pictures."""
+    """What holds and loads a structure, for its pictures and summary."""
 
     supports: list[tuple[Equations, Floats]] = field(default_factory=list)  # with their values
+    held: dict[str, Ints] = field(default_factory=dict)  # the nodes of the supports, by the name of their reaction
     beds: list[Ints] = field(default_factory=list)  # nodes on springs to the ground
     forces: dict[str, Floats] = field(default_factory=dict)  # on the slots, by case
     weights: dict[str, Floats] = field(default_factory=dict)  # their part from gravity, [node, component]
@@ -217,7 +218,7 @@ class Structure:
 
     def node_text(self, node: int) -> str:
         if node < len(self.mesh.points):
-            return self.mesh.node_text(node)
+            return self.mesh.node_text(node, self.dimension)
         named = (f"the point {name!r}" for name, own in self.named_points.items() if own == node)
         owner = next(label for first, label in reversed(self._added) if first <= node)
         return next(named, f"{owner} at {point_text(self.points[node], self.dimension)}")

@@ -129,5 +129,5 @@ def section_text(results: Record) -> list[str]:
     for name, probe in case.probes.items():
         for side in probe.get("sides", [probe]):
             where = f" in {side.section}" if "sides" in probe else ""
-            rows.append((f"probe {name}", f"xz, yz, tau = {figures(side.stress.values(), 'MPa')}{where}"))
+            rows.append((f"probe {name}", f"xz, yz, tau = {figures(side.stress.values(), 'MPa', noise=5e-5)}{where}"))
     return lines + section("Shear stresses", table(rows))

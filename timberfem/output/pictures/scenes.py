@@ -53,6 +53,9 @@ class Scene:
 
     @property
     def is_plane(self) -> bool:
+        """A plan of a flat model would not show the supports and loads that act out of its plane."""
+        if self.limits is None and any(row[5] for row in (*self.marks.supports, *self.marks.forces)):
+            return False
         return bool(max(np.ptp(self.drawn[:, 2]), np.ptp(self.points[:, 2])) <= 1e-9 * np.ptp(self.drawn))
 
     @property

@@ -15,7 +15,7 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
 from timberfem.meshes.gmsh_cells import Elements, GmshMesh
-from timberfem.meshes.mesh import Mesh
+from timberfem.meshes.mesh import ONLY_LINES, Mesh
 from timberfem.meshes.readers.msh import version2, version4
 from timberfem.meshes.readers.msh.extras import Extras
 from timberfem.meshes.readers.numbers import BinaryNumbers, Damaged, Numbers, TextNumbers
@@ -31,19 +31,23 @@ def read_msh(path: Path) -> Mesh:
     raw, warnings, extras = file.read(), file.warnings, file.extras
     del file  # and with it the bytes, before the checks need memory of their own
     mesh = extras.build(raw)
-    return replace(mesh, warnings=(*warnings, *_saving_mistakes(mesh), *mesh.warnings))
+    mistakes = dict(_saving_mistakes(mesh))
+    return replace(mesh, warnings=(*warnings, *mistakes, *mesh.warnings), topics={**mesh.topics, **mistakes})
 
 
-def _saving_mistakes(mesh: Mesh) -> Iterator[str]:
+def _saving_mistakes(mesh: Mesh) -> Iterator[tuple[str, str]]:
+    """Each with its topic."""
     if mesh.dimension < 2:
         yield (
-            "The file has no surface cells. Once there are physical groups, gmsh saves only the cells in them: "
-            "put the surfaces in a physical group too, and mesh in 2D before saving."
+            "The file has no surface cells, which suits only bars and beams. Once there are physical groups, gmsh "
+            "saves only the cells in them: put any surfaces in a physical group too, and mesh in 2D before saving.",
+            ONLY_LINES,
         )
     if mesh.groups and not any(group.cells or group.node_set is not None for group in mesh.groups.values()):
         yield (
             "All groups are empty. gmsh drops their contents when it saves all elements (Mesh.SaveAll) in version 2.2: "
-            "switch that off, or save as version 4.1."
+            "switch that off, or save as version 4.1.",
+            "",
         )
 
 

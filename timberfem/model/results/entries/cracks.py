@@ -61,6 +61,7 @@ class CrackAnalysis:
         self.faces = crack_faces(cracks, system.flexibility(self.jumps))
         self.rings = [[ring_round(structure, crack.faces, tip) for tip in crack.line.tips] for crack in cracks]
         self.condensed = Condensed(cracks, self.faces, {})
+        self._closed_in: dict[str, dict[str, None]] = {}  # the cases that each warning of a closed crack names
         for crack, shut in zip(cracks, self.faces.held_shut(), strict=True):
             if crack.line.shortfall > _COARSE:
                 structure.notes.warn(
@@ -220,9 +221,12 @@ class CrackAnalysis:
         else:
             treatment = "Its faces pass through each other, so its release rates are too high: set contact = true"
         toughness = ". The load factor is for sliding, with GIIc" if release.state == "closed" else ""
-        self.structure.notes.warn(
-            f"crack {crack.definition.name!r} is {release.state} in the case {case!r}. {treatment}{toughness}"
-        )
+        notes, topic = self.structure.notes, f"crack {crack.definition.name!r} is {release.state}"
+        cases = self._closed_in.setdefault(topic, {})
+        cases[case] = None
+        notes.warnings[:] = notes.warnings_but(topic)
+        named = f"the case{'s' * (len(cases) > 1)} {', '.join(map(repr, cases))}"
+        notes.warn(f"{topic} in {named}. {treatment}{toughness}", topic=topic)
 
 
 def crack_faces(cracks: Sequence[OpenCrack], flexibility: Floats) -> CrackFaces:
