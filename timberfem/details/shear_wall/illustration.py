@@ -61,7 +61,7 @@ def _sketch(detail: ShearWall, results: DetailResults) -> Sketch:
     layers = "/".join(f"{layer.thickness:g}" for layer in detail._layers)
     title = f"Shear wall, {layers} mm thick"
     if detail.panels > 1:
-        title += f", with {detail.connectors} x {detail.joint_type or 'connector'} smeared over each joint"
+        title += f", with {detail.connectors} {detail.joint_type or 'connectors'} smeared over each joint"
     sketch, width, height = Sketch(title=title), detail.panel_width, detail.height
     length = detail.panels * width
     for panel in range(detail.panels):

@@ -13,12 +13,11 @@ from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model
 from timberfem.model.parts.loads import MAIN
-from timberfem.model.results.cases import CaseResults
+from timberfem.model.results.entries.connections import mean_slips
 from timberfem.model.results.results import Results
 
 _ENDS = ("left", "right")
 _VERTICAL = "vertical"
-_BESIDE = 1e-5  # of the wall's size: how far from a joint its faces are read
 _MOST_CELLS = 40_000
 _MOST_CELL_STEPS = 2_000_000  # every step is kept, at about 1 kB a cell
 
@@ -108,7 +107,7 @@ class Assembly:
         """
         case = results.cases[MAIN].step(_start(results) + index)
         drift, force, pull, rocking = (float(values[index]) for values in self.curve(results).values())
-        slips = np.array([self._mean_slip(case, number * self.panel_width) for number in range(1, self.panels)])
+        slips = -mean_slips(case._state)  # positive where the right panel has risen
         aspect = self.height / self.length
         parts = {
             "rocking": rocking,
@@ -135,14 +134,6 @@ class Assembly:
     @property
     def _joints(self) -> list[str]:
         return [f"joint{number}" for number in range(1, self.panels)]
-
-    def _mean_slip(self, case: CaseResults, x: float) -> float:
-        """How far the right panel has risen against the left one."""
-        offset = _BESIDE * math.hypot(self.length, self.height)
-        lines = (case.line(start=(face, 0), end=(face, self.height), points=201) for face in (x - offset, x + offset))
-        left, right = (np.array(line.u)[:, 1] for line in lines)
-        slips = right - left
-        return float(np.mean(slips[1:] + slips[:-1]) / 2)
 
     def _size(self, level: int) -> float:
         return min(self.panel_width, self.height / 4) / 2**level

@@ -54,7 +54,6 @@ class SeamValues:
 
 def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
     pairs = joint.line.pairs
-    jumps = (np.diff(state.motions[pairs, :3], axis=1)[:, 0] * seam.directions).sum(axis=1)
     nodal, largest, total = np.zeros_like(state.motions), 0.0, 0.0
     for bed in seam.beds:
         trial = state.configuration.trial(bed.block)
@@ -73,7 +72,7 @@ def seam_values(state: State, joint: Joined, seam: Seam) -> SeamValues:
         held[unclear] = (held / lengths)[~unclear][nearest] * lengths[unclear]
     forces[seam.held] += held
     flows = forces / joint.lengths
-    return SeamValues(jumps, flows, max(largest, np.abs(flows).max()), total + held.sum())
+    return SeamValues(_jumps(state, joint, seam), flows, max(largest, np.abs(flows).max()), total + held.sum())
 
 
 def joint_record(state: State, joint: Joined) -> dict[str, Any]:
@@ -97,6 +96,12 @@ def joint_record(state: State, joint: Joined) -> dict[str, Any]:
     }
 
 
+def mean_slips(state: State) -> Floats:
+    """Of each joint, over its length."""
+    joints = state.structure.joints
+    return np.array([np.average(_jumps(state, joint, joint.seams["slip"]), weights=joint.lengths) for joint in joints])
+
+
 def held_from_outside(structure: Structure, directions: Floats) -> Bools:
     """The nodes that a support, tie or rigid body holds along their direction [node, 3]."""
     inner = {rod.equations for rod in structure.rods}
@@ -107,6 +112,11 @@ def held_from_outside(structure: Structure, directions: Floats) -> Bools:
             factors = factors_along(equations, directions)
             held[factors.indices[np.abs(factors.data) > 1e-3]] = True
     return held
+
+
+def _jumps(state: State, joint: Joined, seam: Seam) -> Floats:
+    jumps: Floats = (np.diff(state.motions[joint.line.pairs, :3], axis=1)[:, 0] * seam.directions).sum(axis=1)
+    return jumps
 
 
 def _stretch_and_force(state: State, bed: Bed) -> tuple[Floats, Floats]:
