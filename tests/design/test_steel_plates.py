@@ -93,3 +93,8 @@ def test_impossible_input_is_named():
         steel_plates.capacity(plastic_moment=1e5, embedment=60, gap=-1, **TIMBER)
     with pytest.raises(InputError, match="draws"):
         steel_plates.embedment_study(width=50, thickness=6, gap=0, bearing_thickness=40, draws=3)
+
+
+def test_a_plastic_moment_in_newton_metres_gets_a_warning():
+    with pytest.warns(UserWarning, match="plastic_moment = 409.5 Nmm .* another unit"):
+        steel_plates.capacity(plastic_moment=409.5, embedment=60, gap=40, **TIMBER)

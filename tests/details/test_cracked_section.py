@@ -56,3 +56,9 @@ def test_the_mean_stress_is_that_of_the_net_width():
 def test_faults_name_their_input(changes, message):
     with pytest.raises(tf.InputError, match=message):
         CrackedSection(**(BEAM | changes))
+
+
+def test_loads_without_their_units_get_warnings():
+    loads = {"shear": 18, "torque": 0.9, "moment": 21.6}
+    warnings = CrackedSection(**BEAM | loads, tolerance=0.05).solve().warnings
+    assert [warning.split("such as ")[1] for warning in warnings] == ["'18 kN'", "'0.9 kNm'", "'21.6 kNm'"]

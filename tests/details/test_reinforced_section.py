@@ -93,3 +93,7 @@ def test_summary_and_file(tmp_path):
     assert "GL24h" in str(results)
     results.write(tmp_path)
     assert json.loads((tmp_path / "results.json").read_text())["eta_tau"] == results.eta_tau
+
+
+def test_an_axial_modulus_without_its_unit_gets_a_warning():
+    assert "in another unit" in solved(**SCREWS | {"axial_modulus": 102}).warnings[0]

@@ -215,3 +215,10 @@ def test_the_command_line(capsys):
 def test_bad_input_is_named(inputs, message):
     with pytest.raises(tf.InputError, match=message):
         Screw(**SCREW | {"members": [member()] * 2} | inputs).solve()
+
+
+def test_a_moment_in_newton_metres_and_a_thickness_are_refused_with_a_hint():
+    with pytest.raises(tf.InputError, match="write '20 Nm'"):
+        solve(member(), member(), yield_moment=20)
+    with pytest.raises(tf.InputError, match="thickness: unknown key; give `length`"):
+        solve(member(), {"thickness": 60, "density": 420})

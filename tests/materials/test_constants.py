@@ -150,3 +150,9 @@ def test_ordinary_materials_do_not_warn():
     for grade in all_grades():
         typed = {key: entry.value for key, entry in grade.values.items() if key in Material.model_fields}
         assert not resolve(**typed)[1].warnings
+
+
+@pytest.mark.parametrize("plasticity", [{"yield_stress": 235e6}, {"hardening": [(0, 235e6)]}])
+def test_a_yield_stress_in_pascals_gets_a_warning(plasticity):
+    _, notes = resolve(E=210000, nu=0.3, plasticity=plasticity)
+    assert "write '2.35e+08 Pa'" in notes.warnings[0]

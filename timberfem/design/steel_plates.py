@@ -60,7 +60,7 @@ _arguments = Arguments(
     bend_radius=LENGTH,
     gap=DISTANCE,
     steel_strength=_STEEL,
-    plastic_moment=Kind(units.MOMENT, above=0),
+    plastic_moment=Kind(units.MOMENT, above=0, usual=(3000, math.inf)),
     E=Kind(units.STRESS, above=0, usual=(1e4, 1e6)),
     foundation_modulus=Kind(units.AREA_STIFFNESS, above=0),
     force=FORCE,

@@ -132,6 +132,10 @@ def by_type(*kinds: type[Input], default: str | None = None) -> PlainValidator:
             raise ValueError(f"`type` is missing; it is one of {', '.join(named)}")
         if not isinstance(name, str) or name not in named:
             raise ValueError(f"unknown type {name!r}; {suggestion(str(name), named, 'types')}")
+        if "type" not in value and not value.keys() <= named[name].model_fields.keys():
+            fitting = [repr(other) for other, kind in named.items() if value.keys() <= kind.model_fields.keys()]
+            if fitting:
+                raise ValueError(f"`type` is missing; these keys belong to type = {' or '.join(fitting)}")
         return named[name].model_validate(value)
 
     return PlainValidator(read)

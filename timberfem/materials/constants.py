@@ -19,7 +19,7 @@ class Constants:
         self.isotropic = self._lookup.isotropic
         self.product: Product | None = self.grade.product if self.grade else material.product
         self.softwood: bool | None = self.grade.softwood if self.grade else None
-        for message in doubts(self._lookup):
+        for message in doubts(self._lookup, self.plasticity):
             self.warn(message)
 
     def given(self, key: str) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from timberfem.materials.lookup import Lookup
+from timberfem.materials.plasticity_input import Plasticity
 from timberfem.materials.properties import PROPERTIES
 
 # Below these a modulus is more likely in GPa than in MPa. The limit of E0 also catches kN/cm².
@@ -15,11 +16,15 @@ _MOST_SHRINKAGE_ALONG = 0.001
 _CROSS_LAYERED = 0.2  # E90/E0 from which a small major ratio is real, as in plywood
 
 
-def doubts(lookup: Lookup) -> Iterator[str]:
+def doubts(lookup: Lookup, plasticity: Plasticity | None) -> Iterator[str]:
     """One message for each suspicious value that the user gave."""
     for key, value in (*lookup.given.items(), *lookup.third_axis.items()):
         if reason := _unit_doubt(key, value, lookup.isotropic):
             yield f"{key} = {value:g} {PROPERTIES[key].unit}".rstrip() + f" {reason}"
+    if plasticity is not None:
+        stress = plasticity.hardening[0][1] if plasticity.hardening else plasticity.yield_stress or 0
+        if stress > _MOST_STRENGTH:
+            yield f"the yield stress of {stress:g} MPa is very high. If it is in Pa, write '{stress:g} Pa'"
     if not lookup.isotropic:
         yield from _timber_doubts(lookup)
 

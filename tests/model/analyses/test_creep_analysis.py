@@ -335,3 +335,8 @@ def test_files_summary_and_export(tmp_path):
 def test_bad_input(changes, message):
     with pytest.raises(tf.InputError, match=message):
         model(rectangle("quad", 1, 1), PLANE, HELD, [tf.Load(on="right", force=(1, 0))], **changes).solve()
+
+
+def test_a_creep_factor_in_per_cent_gets_a_warning():
+    results = model(rectangle(), PLANE, HELD, laws={"spruce": SOLID | {"k_def": 80}}).solve()
+    assert any("k_def = 80 is very high" in warning for warning in results.warnings)

@@ -122,7 +122,7 @@ class Arguments:
             kind = self._kinds[name]
             if np.count_nonzero(outside := (values < kind.usual[0]) | (values > kind.usual[1])):
                 value = f"{first(values, outside)} {kind.quantity.unit}".rstrip()
-                report(f"{name} = {value} is far from any timber beam's. Is it in another unit?")
+                report(f"{name} = {value} is far from what is usual. Is it in another unit?")
         return given
 
     def numbers(self, **arguments: ArrayLike) -> Named[float]:

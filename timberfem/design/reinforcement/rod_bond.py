@@ -9,12 +9,11 @@ from timberfem.design.internal.arguments import Arguments, Kind, Result, report_
 from timberfem.inputs import units
 
 _ENDS = ("unloaded", "loaded")
-_SLIP_MODULUS = Kind(units.STIFFNESS, above=0, usual=(100, math.inf))
 ROD_EA = Kind(units.FORCE, above=0, usual=(1e5, math.inf))
 
 _arguments = Arguments(
     EA=ROD_EA,
-    axial_modulus=_SLIP_MODULUS,
+    axial_modulus=Kind(units.STIFFNESS, above=0, usual=(1000, math.inf)),
     lateral_modulus=Kind(units.STIFFNESS, least=0),
     bond=Kind(units.LINE_STIFFNESS, above=0),
     embedded_length=Kind(units.LENGTH, above=0, usual=(10, math.inf)),

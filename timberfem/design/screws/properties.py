@@ -25,7 +25,7 @@ _arguments = Arguments(
     **dict.fromkeys(("embedment_strength", "first_embedment_strength", "second_embedment_strength"), _EMBEDMENT),
     **dict.fromkeys(("load_to_grain", "axis_to_grain"), TO_GRAIN),
     **dict.fromkeys(("withdrawal", "tension"), Kind(units.FORCE, least=0)),
-    yield_moment=Kind(units.MOMENT, above=0, usual=(100, math.inf)),
+    yield_moment=Kind(units.MOMENT, above=0, usual=(500, math.inf)),
     tensile_strength=Kind(units.STRESS, above=0, usual=(100, 3000)),
     plate=Kind(units.LENGTH, above=0, usual=(0.3, math.inf)),
     slip=Kind(units.LENGTH, least=0),

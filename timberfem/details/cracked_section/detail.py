@@ -1,5 +1,6 @@
 """Shear and torsion of a rectangular beam with cracks in its sides (Dietsch 2012, ch. 3.8.3)."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,6 +13,7 @@ from timberfem.output.records import Record
 from timberfem.output.text import bullets, figure, section, table
 
 _PROPORTIONS = 1000  # no length may be this much smaller than the section
+_SLIGHT = 0.01  # MPa: a load that causes less was probably meant in kN or kNm
 _ROWS = (
     ("second_moment", "second moment", "mm⁴"),
     ("shear_area", "shear area", "mm²"),
@@ -110,6 +112,7 @@ class CrackedSection(Meshed, TimberDetail):
             "shear_centre": solved.results.section.shear_centre[0],
             "uncracked": uncracked,
         }
+        notes.warn(*self._slight_loads(uncracked))
         return DetailResults(self, entries, notes, solved)
 
     def _note_inputs(self, notes: Notes) -> None:
@@ -118,6 +121,18 @@ class CrackedSection(Meshed, TimberDetail):
             assume_defaults(notes, self, "rows")
         if len(self._levels) > 1 and self.row_spacing is None:
             notes.assume("row_spacing", self._spacing, "mm", "default")
+
+    def _slight_loads(self, uncracked: dict[str, float]) -> Iterator[str]:
+        twisted = max(abs(uncracked["torsion_tau_top"]), abs(uncracked["torsion_tau_side"]))
+        loads = (
+            ("shear force", self.shear, "N", uncracked["tau_mean"]),
+            ("torque", self.torque, "Nmm", twisted),
+            ("moment", self.moment, "Nmm", uncracked["sigma"]),
+        )
+        for name, load, unit, stress in loads:
+            if load and stress < _SLIGHT:
+                meant = f"{load:g} {'kN' if unit == 'N' else 'kNm'}"
+                yield f"the {name} is only {load:g} {unit}. Give a unit if another is meant, such as {meant!r}"
 
     def _values(self, results: Record) -> dict[str, float]:
         own, probes = results.section, results.cases.main.probes

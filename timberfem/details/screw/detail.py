@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _FRICTION = 0.25
 _STEP = 0.5  # mm of slip, at most
+_LEAST_YIELD_STRESS = 5.0  # MPa: what a steel screw stays below if its moment in Nm is taken for Nmm
 _MOST_ELEMENTS = 5000
 _SPRING_KEYS = ("embedment_stiffness", "embedment_capacity", "withdrawal_stiffness", "withdrawal_capacity")
 # The engine's warnings that do not apply: the error is estimated, the carriers take moments, and screws are short.
@@ -86,6 +87,11 @@ class Screw(Meshed):
             raise ValueError(str(error)) from None
         if (self.yield_moment is None) == (self.tensile_strength is None):
             raise ValueError("give either yield_moment or tensile_strength")
+        if self.yield_moment is not None and 6 * self.yield_moment / self.core_diameter**3 < _LEAST_YIELD_STRESS:
+            raise ValueError(
+                f"yield_moment = {self.yield_moment:g} Nmm is far too small for this core. "
+                f"If it is in Nm, write '{self.yield_moment:g} Nm'"
+            )
         if (self.head_stiffness is None) != (self.head_capacity is None):
             raise ValueError("a head spring needs both head_stiffness and head_capacity")
         if self.both_sides and self.plate not in ("thin", "thick"):

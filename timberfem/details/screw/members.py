@@ -1,7 +1,7 @@
 """The members that a screw passes through, as a user gives them, and the springs that follow from that."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -85,6 +85,13 @@ class Member(Wood):
     layers: Annotated[tuple[Layer, ...], crosswise("length", "load_to_grain"), Field(min_length=1)] | None = Field(
         None, description="In place of length, from the head on. 30/20/30 is short for a load_to_grain of 0, 90, 0."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_thickness(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "thickness" in values:
+            raise ValueError("thickness: unknown key; give `length`, that of the screw in this member")
+        return values
 
     @model_validator(mode="after")
     def _has_a_length(self) -> Self:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from timberfem.model.model import Model
 
 _ELASTIC = CreepLaw(1.0, KelvinChain([], []))
+_MOST_K_DEF = 10.0
 
 
 def creep_laws(model: "Model", analysis: CreepAnalysis, timeline: Timeline, notes: Notes) -> dict[str, CreepLaw]:
@@ -39,6 +40,8 @@ def creep_laws(model: "Model", analysis: CreepAnalysis, timeline: Timeline, note
         with blame(label := f"analysis.laws.{name}"):
             if name not in used:
                 raise InputError(f"no section has this material; {suggestion(name, sorted(used), 'materials')}")
+            if creep.k_def is not None and creep.k_def > _MOST_K_DEF:
+                notes.warn(f"{label}.k_def = {creep.k_def:g} is very high. It is a factor: 0.6 to 2 for solid timber")
             if creep._kind != "toratti":
                 first = min(creep_chains.FIRST, gaps[gaps > 0].min() / 10)
                 laws[name] = CreepLaw(1.0, _chain(creep, max(first, 1e-12 * analysis.days), analysis.days))

@@ -48,7 +48,7 @@ class SpringLaw(Input):
     capacity: _Positive | None = Field(None, description="The force at which it yields, crushes or breaks.")
     hardening_stiffness: _NotNegative = Field(0.0, description="The stiffness beyond the capacity.")
     backbone: tuple[tuple[Number, Number], ...] | None = Field(
-        None, description="Pairs of stretch and force, level after the last; or a result that has a `curve`."
+        None, description="Pairs of stretch and force, level after the last; or, in Python, results with a `curve`."
     )
     unloading: Literal["elastic", "secant", "crushing", "plastic"] = Field(
         "elastic", description="Along the curve; towards the origin; to zero, leaving a gap; or on to the other side."
@@ -67,6 +67,11 @@ class SpringLaw(Input):
     @classmethod
     def _points_of_curve(cls, values: Any) -> Any:
         if isinstance(values, Mapping) and "backbone" in values:
+            if isinstance(values["backbone"], str):
+                raise ValueError(
+                    "backbone: a law reads no file. Give pairs of stretch and force, such as [[1.5, '4 kN'], "
+                    "[8, '6 kN']], or in Python the results of a detail"
+                )
             return {**values, "backbone": backbone_points(values["backbone"])}
         return values
 
