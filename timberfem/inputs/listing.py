@@ -33,6 +33,8 @@ def _items(values: tuple[Any, ...] | Mapping[str, Any]) -> list[tuple[str, Any]]
 def _with_unit(inputs: Input, name: str) -> str:
     """Pairs such as slip and force have two units, which the meaning tells."""
     value, quantity = getattr(inputs, name), quantity_of(type(inputs), name)
+    if isinstance(value, Input):
+        return _text(value)
     items = value if isinstance(value, tuple) else (value,)
     unit = quantity.unit if quantity and all(isinstance(item, int | float) for item in items) else ""
     if unit and quantity is units.STRESS and name.endswith(_AREA_LOADS) and all(abs(item) < 1 for item in items):

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import timberfem as tf
 from tests.support import TIMBER, plane_model, read_vtu, rectangle
 from timberfem.cli.main import main
+from timberfem.inputs.listing import input_rows
 from timberfem.meshes.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.output import progress
@@ -273,3 +275,30 @@ def test_progress_is_shown(monkeypatch, capsys):
 def test_what_cannot_be_followed_is_refused(parts, analysis, message):
     with pytest.raises(tf.InputError, match=message):
         chain(PLASTIC, parts, **analysis).solve()
+
+
+def test_the_summary_gives_forces_that_were_larger_before_the_last_step():
+    text = str(chain(1000, history=[2, -1, 0]).solve())
+    assert re.search(r"history of spring +force x max, min +1.000, -2.000 kN", text)
+    assert re.search(r"reaction spring +force x, y +0, 0 kN", text)
+    assert "history of" not in str(chain(1000, history=[2]).solve())
+
+
+def test_the_pictures_show_constant_loads_and_leave_out_idle_reactions():
+    loads = [tf.Load(at=(0, 0), force=(500, 0), case="dead")]
+    pictures = chain(1000, PULLED | {"loads": loads}, constant=["dead"]).solve()._pictures()
+    assert np.array(pictures.marks["main"].forces).tolist() == [[0, 0, 0, 1, 0, 0]]
+    assert {curve.label for curve in pictures.charts["history"].curves} == {"pull, x", "spring, x"}
+
+
+def test_a_law_is_listed_as_it_was_given():
+    rows = dict(input_rows(chain(PLASTIC).springs[0]))
+    assert (rows["ux.law"], rows["ux.capacity"]) == ("elastic_plastic", "900")
+    assert "ux = (law = elastic_plastic; stiffness = 1000;" in dict(input_rows(chain(PLASTIC)))["springs[1]"]
+
+
+def test_a_forgotten_type_and_a_file_as_backbone_are_explained():
+    with pytest.raises(tf.InputError, match="`type` is missing; these keys belong to type = 'nonlinear'"):
+        chain(1000).replace(analysis={"history": [1, -1]})
+    with pytest.raises(tf.InputError, match="a law reads no file"):
+        chain({"law": "multilinear", "backbone": "out/results.json"})

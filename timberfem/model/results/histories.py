@@ -1,6 +1,6 @@
 """The steps of a nonlinear case: their history, their files, and the full results of any one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,13 +19,13 @@ from timberfem.model.results.entries.members import member_entries
 from timberfem.model.results.entries.probes import Site
 from timberfem.model.results.entries.reactions import equilibrium
 from timberfem.model.results.showing.fields import pieces
-from timberfem.model.results.showing.summary import case_rows
+from timberfem.model.results.showing.summary import Row, case_rows
 from timberfem.model.results.state import State
 from timberfem.output.files import Content
 from timberfem.output.records import Record
 from timberfem.output.series import series_files
 from timberfem.output.tables import csv_text
-from timberfem.output.text import figure, section, table
+from timberfem.output.text import figure, figures, section, table
 from timberfem.output.vtu import Piece
 from timberfem.solvers.newton import Newton, Point
 
@@ -284,23 +284,34 @@ def _columns(followed: Followed) -> dict[str, Sequence[Any]]:
     return columns
 
 
+def _peak_rows(forces: Mapping[str, Floats], largest: float) -> Iterator[Row]:
+    """The components of reactions [step, 3] that were larger at some step than they are at the last."""
+    for name, own in forces.items():
+        for axis, values in zip("xyz", own.T, strict=True):
+            if np.abs(values).max() > abs(values[-1]) + 1e-3 * largest:
+                yield f"history of {name}", f"force {axis} max, min", figures((values.max(), values.min()), "kN")
+
+
 def history_text(results: Record) -> list[str]:
     lines = []
     for name, case in results.cases.items():
-        history, rows = case.history, []
+        history = case.history
+        rows: list[Row] = []
         if "factor" in history:
             ends = history.factor[-1], max(history.factor), min(history.factor)
             rows.append(("history", "factor at the end, max, min", ", ".join(map(figure, ends))))
-        energies = [key for key in ("work", "stored", "dissipated") if key in history]
-        rows.append(
-            ("energy", ", ".join(energies), ", ".join(figure(history[key][-1] / 1e3) for key in energies) + " J")
-        )
+        forces = {name: np.array(own.force) / 1e3 for name, own in history.get("reactions", {}).items()}
+        largest = max((np.abs(own).max() for own in forces.values()), default=0)
+        rows += _peak_rows(forces, largest)
+        energies = {key: history[key] for key in ("work", "stored", "dissipated") if key in history}
+        final = figures((own[-1] / 1e3 for own in energies.values()), "J", np.abs(history.work).max() / 1e3)
+        rows.append(("energy", ", ".join(energies), final))
         ending = (
             f"after {case.steps} steps"
             if case.complete
             else f"INCOMPLETE, at step {case.steps}, the last that converged"
         )
         lines += section(
-            f"Case {name} ({ending}; out of balance: {case.balance:.0e})", table([*rows, *case_rows(case)])
+            f"Case {name} ({ending}; out of balance: {case.balance:.0e})", table([*rows, *case_rows(case, largest)])
         )
     return lines

@@ -28,16 +28,25 @@ def marks_of(structure: Structure, name: str, case: Mapping[str, Any]) -> Marks:
         rows["clamps"].append(held[turns, :3])
     rows["beds"] = [points[np.unique(nodes)] for nodes in acting.beds]
     kinds = {kind: _thinned(np.concatenate(own), spacing) for kind, own in rows.items() if own}
-    if name in acting.forces:
-        nodal = acting.forces[name].reshape(-1, SLOTS)
+    if loaded := [own for own in _cases_shown(name, case) if own in acting.forces]:
+        nodal = np.sum([acting.forces[own] for own in loaded], axis=0).reshape(-1, SLOTS)
         total = np.abs(nodal[:, :RX]).sum()
-        if name in acting.weights:
-            kinds["weight"] = _gathered(points, acting.weights[name][:, :RX], np.inf, 0)
-            nodal = nodal - acting.weights[name]
+        if weights := [acting.weights[own] for own in loaded if own in acting.weights]:
+            weight = np.sum(weights, axis=0)
+            kinds["weight"] = _gathered(points, weight[:, :RX], np.inf, 0)
+            nodal = nodal - weight
         kinds["forces"] = _gathered(points, nodal[:, :RX], spacing, 1e-9 * total)
         least = 0.1 * structure.mesh.size * total * bool(structure.members)  # what loads along beams may leave
         kinds["moments"] = _gathered(points, nodal[:, RX:], spacing, max(least, 1e-4 * spacing * total))
     return Marks.model_validate({**kinds, "governing": _governing(case)})
+
+
+def _cases_shown(name: str, case: Mapping[str, Any]) -> list[str]:
+    """With a nonlinear case, its constant loads; with a sequence, all that take part."""
+    history = case.get("history", {})
+    steps = history["part"].count(0) if "factor" in history else None
+    others = [own for own, factors in history.get("factors", {}).items() if any(factors[:steps])]
+    return list(dict.fromkeys([name, *others]))
 
 
 def _thinned(rows: Floats, spacing: float) -> Floats:

@@ -33,13 +33,21 @@ def model_pictures(structure: Structure, results: Mapping[str, Any]) -> Pictures
             note = f"buckling factor {mode.factor:.4g}"
             views[f"mode_{number}{suffix}"] = View(field=f"mode_{number}", case=name, note=note)
         fields = ["tau"] if "section" in results else _fields(structure, case)
-        views |= {field + suffix: View(field=field, case=name) for field in fields[: 1 if suffix else None]}
+        when = _when(results, case)
+        views |= {field + suffix: View(field=field, case=name, note=when) for field in fields[: 1 if suffix else None]}
         named = f", case {name}" * (len(cases) > 1)
         charts |= {key + suffix: chart for key, chart in _case_charts(case, named)}
     marks = {name: marks_of(structure, name, cases[name]) for name in ranked}
     common = ["moisture"] * ("moisture" in results) + [f"mode_{i + 1}" for i in range(len(results.get("modes", ())))]
     first = "history" if "history" in charts else next(iter(views), None)
     return Pictures(charts=charts, views=views, marks=marks, common=common, first=first)
+
+
+def _when(results: Mapping[str, Any], case: Mapping[str, Any]) -> str:
+    """Which state of a history the fields show."""
+    if "history" in case:
+        return "at the last step"
+    return f"day {results['history'][-1].time:g}" if "history" in results else ""
 
 
 def _utilisation(case: Mapping[str, Any]) -> tuple[float, str]:
@@ -83,7 +91,12 @@ def _history(history: Mapping[str, Any], title: str) -> Chart:
         x, axis = _largest_component(probes[name].u)
         x_label = f"displacement {axis} of {name} [mm]"
     forces = {name: _largest_component(own.force) for name, own in history.get("reactions", {}).items()}
-    curves = [Curve(x=x, y=force / 1e3, label=f"{name}, {axis}") for name, (force, axis) in forces.items()]
+    least = 1e-6 * max((np.abs(force).max() for force, _ in forces.values()), default=0)
+    curves = [
+        Curve(x=x, y=force / 1e3, label=f"{name}, {axis}")
+        for name, (force, axis) in forces.items()
+        if np.abs(force).max() >= least
+    ]
     if curves:
         return Chart(title=title, x_label=x_label, y_label="reaction [kN]", curves=curves[:_MOST_CURVES])
     return Chart(title=title, x_label=x_label, y_label="work [Nmm]", curves=[Curve(x=x, y=history["work"])])
@@ -105,4 +118,5 @@ def _over_time(results: Mapping[str, Any]) -> Iterator[tuple[str, Chart]]:
             motions = [record.cases[name]._state.motions[:, :3] for record in results["history"]]
             largest = [np.linalg.norm(own, axis=1).max() for own in motions]
             curves.append(Curve(x=days, y=largest, label=f"case {name}", style="marked"))
-        yield "history", Chart(title="Creep", x_label="days", y_label="largest displacement [mm]", curves=curves)
+        title = "Creep at the output times, joined by straight lines"
+        yield "history", Chart(title=title, x_label="days", y_label="largest displacement [mm]", curves=curves)
