@@ -15,7 +15,7 @@ def with_timberfem(n, threads):
     """All of `solve()` counts: checks, ordering, assembly, factorisation, refinement, reactions and the probe."""
     import numpy as np
 
-    from timberfem.meshes.building import build_mesh
+    from timberfem.meshes.checking.building import build_mesh
 
     i, j = np.mgrid[: 20 * n + 1, : 2 * n + 1]
     is_node = (i % 2 == 0) | (j % 2 == 0)

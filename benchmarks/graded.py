@@ -35,7 +35,7 @@ def _triangles(smallest):
 
 
 def with_timberfem(smallest, threads):
-    from timberfem.meshes.building import build_mesh
+    from timberfem.meshes.checking.building import build_mesh
 
     points, cells = _triangles(smallest)
     return timberfem_cantilever(build_mesh(points, {"triangle6": cells}, {}))

@@ -24,7 +24,7 @@ def _grid(n, step, corners):
 def with_timberfem(n, threads):
     """Nine-node cells. All of `solve()` counts, with its checks, the reactions and the probe's section forces."""
     import timberfem as tf
-    from timberfem.meshes.building import build_mesh
+    from timberfem.meshes.checking.building import build_mesh
 
     numbers, points, cells = _grid(n, 2, 9)
     mesh = build_mesh(points, {"quad9": cells}, {})

@@ -24,7 +24,7 @@ def _bricks(n):
 
 def with_timberfem(n, threads):
     import timberfem as tf
-    from timberfem.meshes.building import build_mesh
+    from timberfem.meshes.checking.building import build_mesh
 
     points, cells, tip = _bricks(n)
     mesh = build_mesh(points, {"hexahedron20": cells}, {})

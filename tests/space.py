@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import timberfem as tf
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.generation import gmsh_model
 
 STRENGTHS = {"f_m": 24, "f_t0": 14, "f_c0": 21, "f_t90": 0.4, "f_c90": 2.5, "f_v": 4, "f_r": 1.1}

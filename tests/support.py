@@ -3,7 +3,7 @@
 import numpy as np
 
 import timberfem as tf
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.generation import extract_mesh, gmsh_model
 from timberfem.meshes.mesh import Group
 

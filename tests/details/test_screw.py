@@ -9,7 +9,7 @@ import timberfem as tf
 from timberfem.cli.main import main
 from timberfem.design import screws
 from timberfem.details import Screw
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 
 SCREW = {"diameter": 8, "core_diameter": 5.2, "yield_moment": 20000}
 THREAD = {"withdrawal_stiffness": 200, "withdrawal_capacity": 90}

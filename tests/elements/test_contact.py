@@ -7,8 +7,8 @@ from tests.support import joined, mapped, rectangle
 from timberfem.elements.block import SLOTS
 from timberfem.elements.contact import OPEN, SLIP, STICK, ContactInterface
 from timberfem.elements.contact_pairs import Obstacle, OtherFace
-from timberfem.meshes.faces import Face
-from timberfem.meshes.selection import select_groups
+from timberfem.meshes.finding.faces import Face
+from timberfem.meshes.finding.selection import select_groups
 
 
 def face_of(mesh, *groups):

@@ -27,8 +27,8 @@ from timberfem.elements.block import Trial
 from timberfem.elements.grain import GrainAround, StraightGrain
 from timberfem.elements.plane import PlaneBlock
 from timberfem.materials.laws.interface import Elastic
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.topology import topology_of
 

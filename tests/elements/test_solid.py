@@ -8,9 +8,9 @@ from tests.elements.solid_problems import COMPLIANCE, PAIRS, TIMBER, block_of, n
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
 from timberfem.elements.block import Trial
 from timberfem.materials.laws.interface import Elastic, LawResponse
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.selection import select_box
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.finding.selection import select_box
 
 TURN = Rotation.from_rotvec([0.3, -0.7, 0.5]).as_matrix()
 GRADIENT = 1e-3 * np.array([[1, 0.4, -0.7], [0.2, -0.5, 0.9], [0.3, -0.1, 0.6]])

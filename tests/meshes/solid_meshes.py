@@ -5,8 +5,8 @@ from itertools import permutations
 
 import numpy as np
 
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 
 VOLUME_TYPES = [name for name, kind in CELL_TYPES.items() if kind.dimension == 3]
 

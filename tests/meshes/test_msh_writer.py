@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.generation import gmsh_model, mesh_grid
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.msh_writer import msh_text

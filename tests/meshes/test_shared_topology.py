@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components
 
 from timberfem.errors import MeshError
 from timberfem.meshes.cutting import cut_open, inner_edges
+from timberfem.meshes.finding.selection import select_groups
 from timberfem.meshes.generation import mesh_grid
-from timberfem.meshes.selection import select_groups
 from timberfem.meshes.topology import components, topology_of
 
 

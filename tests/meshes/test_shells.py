@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.finding.selection import select_box, select_groups
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.geometry import integration_points
 from timberfem.meshes.msh_writer import msh_text
 from timberfem.meshes.readers import read_mesh
-from timberfem.meshes.selection import select_box, select_groups
 from timberfem.meshes.topology import topology_of
 
 ALL = -np.inf, np.inf

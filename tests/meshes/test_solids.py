@@ -4,15 +4,15 @@ from numpy.testing import assert_allclose
 
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.extrusion import extrude
+from timberfem.meshes.finding.selection import select_box, select_groups
 from timberfem.meshes.generation import extract_mesh, gmsh_model, mesh_grid
 from timberfem.meshes.geometry import integration_points
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.msh_writer import msh_text
 from timberfem.meshes.readers import read_mesh
-from timberfem.meshes.selection import select_box, select_groups
 from timberfem.meshes.summary import mesh_summary
 from timberfem.meshes.volume_topology import volume_topology_of
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.summary import mesh_summary
 

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 import timberfem as tf
 from tests.space import CLAMPED, FIXED, block
 from tests.support import CELLS, frame, mapped, rectangle
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 
 SPRUCE = {"E0": 11000, "E90": 370, "G": 690, "G_rolling": 69}

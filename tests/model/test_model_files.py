@@ -8,7 +8,7 @@ import pytest
 
 import timberfem as tf
 from timberfem.cli.main import main
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BEAM = (EXAMPLES / "beam_with_hole.toml").read_text()

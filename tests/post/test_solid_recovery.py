@@ -8,9 +8,9 @@ from tests.elements.solid_problems import block_of, nodal_forces, solve
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
 from tests.support import CELLS, QUADRATIC, mapped, rectangle
 from timberfem.elements.plane import full_rule
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.selection import select_box
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.finding.selection import select_box
 from timberfem.meshes.topology import topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 from timberfem.post.recovery import CellValues, recover

@@ -16,7 +16,7 @@ def mesh(file: Path, /, *, json: Json = False) -> None:
     file
         A mesh from gmsh, Abaqus or CalculiX, or in the format MED, Nastran, VTK or VTU.
     """
-    from timberfem.meshes.checks import counted
+    from timberfem.meshes.checking.checks import counted
     from timberfem.meshes.readers import read_mesh
     from timberfem.meshes.summary import mesh_summary
 

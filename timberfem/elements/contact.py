@@ -14,7 +14,7 @@ from timberfem.elements.block import SLOTS, UX, UY, Response, slots_of
 from timberfem.elements.contact_pairs import Pairing, Partner, translations
 from timberfem.elements.discrete import DiscreteBlock
 from timberfem.materials.laws.interface import Elastic
-from timberfem.meshes.faces import Face
+from timberfem.meshes.finding.faces import Face
 
 OPEN, STICK, SLIP = range(3)
 

@@ -13,8 +13,8 @@ from scipy import sparse
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.elements.block import RX, RZ, SLOTS, UX, UY, slots_of
 from timberfem.elements.discrete import nodal_sums, packed
-from timberfem.meshes.curves import Curve
-from timberfem.meshes.faces import Face, overlap
+from timberfem.meshes.finding.curves import Curve
+from timberfem.meshes.finding.faces import Face, overlap
 from timberfem.meshes.geometry import right_of
 
 _PLAY = 0.01  # of an edge: a slip that shifts no pairing

@@ -10,9 +10,9 @@ import numpy as np
 from timberfem.arrays import Ints
 from timberfem.errors import InputError
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.finding.selection import Selection
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
-from timberfem.meshes.selection import Selection
 from timberfem.meshes.topology import Topology, components, moved, topology_of
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.generation import grid_axis
 from timberfem.meshes.grading import check_planned
 from timberfem.meshes.mesh import Group, Mesh

@@ -14,7 +14,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.errors import MeshError, TimberfemError
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.checks import COINCIDENT
+from timberfem.meshes.checking.checks import COINCIDENT
 from timberfem.meshes.gmsh_cells import Elements, GmshMesh
 from timberfem.meshes.gmsh_state import environment_kept, own_options, signals_kept
 from timberfem.meshes.grading import check_planned

@@ -101,7 +101,7 @@ class Model(Input):
         """The model as it is solved. The mesh itself stays as given, so that a copy can do without `merge_nodes`."""
         if not self.merge_nodes:
             return self
-        from timberfem.meshes.merging import merge_nodes
+        from timberfem.meshes.checking.merging import merge_nodes
 
         return self.model_copy(update={"mesh": merge_nodes(self.mesh), "merge_nodes": False})
 

@@ -68,7 +68,7 @@ def name_faults(values: Mapping[str, Any], cases: Collection[str] | None = None)
 
 def place_faults(values: Mapping[str, Any], mesh: Mesh) -> list[tuple[str, str]]:
     """The key and the fault of each unknown group, empty position, and point that is no node or far outside."""
-    from timberfem.meshes.selection import find_group, nodes_at, select_box
+    from timberfem.meshes.finding.selection import find_group, nodes_at, select_box
 
     rigid = [part for _, part in _entries(values, "rigid")]
     rigid += [part for _, part in _entries(values, "contacts") if "at" in part]

@@ -3,7 +3,7 @@ import pytest
 
 from tests.meshes.readers.written import read
 from timberfem.errors import MeshError
-from timberfem.meshes.selection import select_groups
+from timberfem.meshes.finding.selection import select_groups
 from timberfem.meshes.summary import mesh_summary
 
 FLAT = """*Heading

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import timberfem as tf
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.readers import read_mesh
 from timberfem.meshes.summary import mesh_summary

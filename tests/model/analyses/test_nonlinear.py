@@ -10,7 +10,7 @@ import timberfem as tf
 from tests.support import TIMBER, plane_model, read_vtu, rectangle
 from timberfem.cli.main import main
 from timberfem.inputs.listing import input_rows
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.output import progress
 

@@ -9,7 +9,7 @@ from timberfem.design import barrels
 from timberfem.design.internal.arguments import range_messages
 from timberfem.details.barrel.model import ANCHOR, EDGES, ENDS
 from timberfem.details.barrel.solution import BarrelSolution
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model
 

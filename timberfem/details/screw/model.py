@@ -12,7 +12,7 @@ import numpy as np
 from timberfem.arrays import Floats
 from timberfem.details.screw.joint import Joint, Part
 from timberfem.details.screw.members import yielding
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.grading import cell_count
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.grading import evenly
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model

@@ -9,8 +9,8 @@ import numpy as np
 from timberfem import limits
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh, unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh, unsupported_cells
 from timberfem.meshes.gmsh_cells import ENTITY_KINDS
 from timberfem.meshes.mesh import Group, Mesh
 

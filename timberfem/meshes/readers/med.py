@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from timberfem import limits
 from timberfem.arrays import Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import unsupported_cells
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.readers.collecting import NOTHING, Collected, by_label, node_order
 from timberfem.meshes.readers.text import check_size, decoded

@@ -11,7 +11,7 @@ from timberfem.errors import InputError
 from timberfem.fem.constraints import Constraints
 from timberfem.inputs.formula import values_at
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.selection import Selection
+from timberfem.meshes.finding.selection import Selection
 from timberfem.meshes.topology import Topology
 from timberfem.model.building.equations import Terms, along, equations
 from timberfem.model.building.sections.directions import own_axes, spatial, triads

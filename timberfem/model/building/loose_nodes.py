@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from timberfem.elements.block import SLOTS
-from timberfem.meshes.checks import coincident_nodes, counted
-from timberfem.meshes.hanging import hanging_nodes
+from timberfem.meshes.checking.checks import coincident_nodes, counted
+from timberfem.meshes.checking.hanging import hanging_nodes
 from timberfem.meshes.mesh import COINCIDENT, HANGING, Mesh
 from timberfem.meshes.topology import topology_of
 from timberfem.meshes.volume_topology import volume_topology_of

@@ -13,9 +13,9 @@ from timberfem.elements.block import RX, RY, RZ, SLOTS, UX, UY, UZ, Block, Inter
 from timberfem.errors import InputError
 from timberfem.fem.constraints import Equations
 from timberfem.inputs.notes import Notes
-from timberfem.meshes.locating import Locator
+from timberfem.meshes.finding.locating import Locator
+from timberfem.meshes.finding.selection import Selection, nodes_at, select_box, select_groups
 from timberfem.meshes.mesh import Mesh
-from timberfem.meshes.selection import Selection, nodes_at, select_box, select_groups
 from timberfem.meshes.topology import Sides, topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 from timberfem.model.building.sections.zones import Zone

@@ -9,7 +9,7 @@ from timberfem.arrays import Floats, Ints, unit
 from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import SLOTS, Block, slots_of
 from timberfem.fem.constraints import Constraints
-from timberfem.meshes.tracing import shape_weights
+from timberfem.meshes.finding.tracing import shape_weights
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.shells import Shell
 

@@ -8,7 +8,7 @@ import numpy as np
 from timberfem.arrays import Floats, Ints
 from timberfem.elements.block import SLOTS, Block
 from timberfem.fem.assembly import Configuration
-from timberfem.meshes.tracing import shape_weights
+from timberfem.meshes.finding.tracing import shape_weights
 from timberfem.model.building.checks import Check
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure

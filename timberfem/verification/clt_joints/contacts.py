@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats, Ints
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group, Mesh
 from timberfem.model.model import Model
 from timberfem.output.records import Record

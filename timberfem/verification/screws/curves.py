@@ -8,7 +8,7 @@ import numpy as np
 
 from timberfem.design import screws
 from timberfem.details.screw.detail import Screw
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.mesh import Group
 from timberfem.model.model import Model
 from timberfem.verification.case import Check, Subject

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.model.model import Model
 from timberfem.verification.case import Check, Subject
 

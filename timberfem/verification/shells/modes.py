@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from timberfem.arrays import Floats
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.mesh import Mesh
 from timberfem.model.model import Model

@@ -13,9 +13,9 @@ import numpy as np
 
 from timberfem.arrays import Ints
 from timberfem.errors import MeshError
-from timberfem.meshes.building import unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.checks import counted
+from timberfem.meshes.checking.building import unsupported_cells
+from timberfem.meshes.checking.checks import counted
 from timberfem.meshes.gmsh_cells import GMSH_TYPES
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.numbering import Numbering

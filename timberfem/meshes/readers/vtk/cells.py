@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from timberfem.arrays import Floats, Ints
-from timberfem.meshes.building import unsupported_cells
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import unsupported_cells
 from timberfem.meshes.readers.collecting import Collected, by_label
 from timberfem.meshes.readers.numbers import Damaged
 

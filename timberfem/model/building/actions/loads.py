@@ -10,9 +10,9 @@ from timberfem.elements.beam import BeamBlock
 from timberfem.elements.block import RX, RZ, SLOTS, Block
 from timberfem.errors import InputError
 from timberfem.inputs.formula import Varying, values_at
-from timberfem.meshes.checks import counted
+from timberfem.meshes.checking.checks import counted
+from timberfem.meshes.finding.selection import Selection
 from timberfem.meshes.geometry import Patch, integration_points, right_of
-from timberfem.meshes.selection import Selection
 from timberfem.model.building.actions.spreads import Spread, on_nodes, on_patches, patches_of, shell_cells
 from timberfem.model.building.sections.makeups import TONNES_PER_MM3
 from timberfem.model.building.sections.member_lines import lines_of, selected_lines

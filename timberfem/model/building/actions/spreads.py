@@ -7,8 +7,8 @@ import numpy as np
 
 from timberfem.arrays import Floats, Ints
 from timberfem.errors import InputError
+from timberfem.meshes.finding.selection import Selection
 from timberfem.meshes.geometry import Patch, integration_points
-from timberfem.meshes.selection import Selection
 from timberfem.model.building.structure import Structure
 
 

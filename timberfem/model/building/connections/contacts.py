@@ -10,7 +10,7 @@ from timberfem.elements.contact import ContactInterface, ContactState
 from timberfem.elements.contact_pairs import Obstacle, OtherFace, Partner
 from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
-from timberfem.meshes.faces import Face, overlap
+from timberfem.meshes.finding.faces import Face, overlap
 from timberfem.model.building.constraints import add_rigid_point
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.contacts import Contact

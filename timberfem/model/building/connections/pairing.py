@@ -8,8 +8,8 @@ from scipy import sparse
 from timberfem.arrays import Ints
 from timberfem.elements.discrete import nodal_sums
 from timberfem.errors import InputError
-from timberfem.meshes.curves import Curve, mortar_weights
-from timberfem.meshes.selection import TOLERANCE, Selection
+from timberfem.meshes.finding.curves import Curve, mortar_weights
+from timberfem.meshes.finding.selection import TOLERANCE, Selection
 from timberfem.model.building.structure import Structure
 from timberfem.model.parts.places import Place
 

@@ -16,8 +16,8 @@ from timberfem.elements.discrete import DiscreteBlock, nodal_sums
 from timberfem.errors import InputError
 from timberfem.materials.laws.interface import Elastic, Law
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.finding.tracing import shape_weights, trace
 from timberfem.meshes.quadrature import gauss_rule
-from timberfem.meshes.tracing import shape_weights, trace
 from timberfem.model.building.connections.laws import backbone_law
 from timberfem.model.building.equations import equations, sums_along
 from timberfem.model.building.sections.directions import triads

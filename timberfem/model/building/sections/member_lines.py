@@ -7,8 +7,8 @@ import numpy as np
 from timberfem.arrays import Ints
 from timberfem.elements.beam import BeamBlock
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.finding.selection import Selection
 from timberfem.meshes.geometry import Patch
-from timberfem.meshes.selection import Selection
 from timberfem.model.building.sections.members import Members, halves
 
 

@@ -13,9 +13,9 @@ from timberfem.errors import MeshError
 from timberfem.materials.constants import Constants
 from timberfem.materials.laws.interface import Elastic
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.finding.tracing import shape_weights
 from timberfem.meshes.normals import directors, oriented
 from timberfem.meshes.topology import components
-from timberfem.meshes.tracing import shape_weights
 from timberfem.model.building.sections.continua import TURN, layup_of, warn_of_turns
 from timberfem.model.building.sections.creases import Acting, creases_of, sides_of
 from timberfem.model.building.sections.directions import vector_field

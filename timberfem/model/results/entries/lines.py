@@ -9,9 +9,9 @@ import numpy as np
 from timberfem.arrays import Floats, point_text, unit
 from timberfem.elements.beam import BeamBlock
 from timberfem.errors import InputError
+from timberfem.meshes.finding.tracing import trace
 from timberfem.meshes.geometry import right_of
 from timberfem.meshes.quadrature import gauss_rule
-from timberfem.meshes.tracing import trace
 from timberfem.model.building.sections.makeups import flattened
 from timberfem.model.building.sections.zones import Zone
 from timberfem.model.building.structure import Structure

@@ -9,7 +9,7 @@ from timberfem.arrays import Floats, Ints, unit
 from timberfem.elements.beam import SECTION_FORCES, BeamBlock
 from timberfem.elements.fibre_beam import FibreBeamBlock
 from timberfem.materials.laws.fibres import FibreSection
-from timberfem.meshes.curves import Curve
+from timberfem.meshes.finding.curves import Curve
 from timberfem.model.building.sections.members import Members
 from timberfem.model.building.structure import Structure
 from timberfem.model.results.state import State

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from timberfem.arrays import Floats, Ints, unit
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.tracing import trace
+from timberfem.meshes.finding.tracing import trace
 from timberfem.model.building.connections.rods import BOND_RULE, Embedded, bond_modulus
 from timberfem.model.building.equations import factors_along
 from timberfem.model.building.structure import Structure

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.locating import Hits, Locator
+from timberfem.meshes.finding.locating import Hits, Locator
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import topology_of
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints
-from timberfem.meshes.curves import Curve
+from timberfem.meshes.finding.curves import Curve
 from timberfem.meshes.geometry import right_of
 from timberfem.meshes.quadrature import gauss_rule
 from timberfem.meshes.topology import components

@@ -3,8 +3,8 @@
 import numpy as np
 
 from timberfem.arrays import Ints
+from timberfem.meshes.finding.locating import Locator
 from timberfem.meshes.geometry import Patch
-from timberfem.meshes.locating import Locator
 from timberfem.meshes.mesh import Mesh
 
 _APART = 1e-3  # of a side's size: a node nearer to one of its corners than this stands for that corner

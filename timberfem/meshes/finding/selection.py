@@ -13,10 +13,10 @@ from timberfem.errors import InputError
 from timberfem.inputs.definition import suggestion
 from timberfem.inputs.text import folded
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.checks import ROUNDED, coincident_nodes
+from timberfem.meshes.checking.checks import ROUNDED, coincident_nodes
+from timberfem.meshes.finding.spanning import Span, span_of
 from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import Group, Mesh
-from timberfem.meshes.spanning import Span, span_of
 from timberfem.meshes.topology import line_patches, topology_of
 from timberfem.meshes.volume_topology import volume_topology_of
 

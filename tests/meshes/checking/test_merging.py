@@ -8,8 +8,8 @@ import pytest
 import timberfem as tf
 from timberfem import batch
 from timberfem.errors import InputError, MechanismError
-from timberfem.meshes.building import build_mesh
-from timberfem.meshes.merging import merge_nodes
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.checking.merging import merge_nodes
 from timberfem.meshes.mesh import Group
 
 SQUARE = np.array([(0, 0), (100, 0), (100, 100), (0, 100)], dtype=float)

@@ -7,12 +7,12 @@ import timberfem as tf
 from tests.meshes.readers.written import STEEL, bent, read
 from tests.meshes.solid_meshes import box
 from timberfem.errors import InputError
-from timberfem.meshes.building import build_mesh
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.finding.selection import select_groups
 from timberfem.meshes.generation import mesh_grid
 from timberfem.meshes.geometry import integration_points
 from timberfem.meshes.mesh import Group
 from timberfem.meshes.msh_writer import msh_text
-from timberfem.meshes.selection import select_groups
 
 
 def with_sets(mesh, **sets):

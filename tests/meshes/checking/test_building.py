@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
-from timberfem.meshes.checks import coincident_pairs
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.checking.checks import coincident_pairs
 from timberfem.meshes.mesh import Group
 
 SQUARE = np.array([(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1), (1, 1)], dtype=float)

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from timberfem.arrays import Bools, Ints
 from timberfem.errors import MeshError
-from timberfem.meshes import checks
 from timberfem.meshes.cell_types import CELL_TYPES
-from timberfem.meshes.checks import counted
+from timberfem.meshes.checking import checks
+from timberfem.meshes.checking.checks import counted
+from timberfem.meshes.checking.hanging import hanging_nodes
 from timberfem.meshes.geometry import Patch
-from timberfem.meshes.hanging import hanging_nodes
 from timberfem.meshes.mesh import COINCIDENT, HANGING, Group, Mesh
 from timberfem.meshes.topology import Topology
 from timberfem.meshes.volume_topology import VolumeTopology

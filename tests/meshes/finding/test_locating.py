@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.meshes.solid_meshes import VOLUME_TYPES, box
-from timberfem.meshes.building import build_mesh
 from timberfem.meshes.cell_types import CELL_TYPES
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.finding.locating import Locator
 from timberfem.meshes.generation import mesh_grid
-from timberfem.meshes.locating import Locator
 
 SURFACE_TYPES = ["triangle", "triangle6", "quad", "quad8", "quad9"]
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from timberfem.errors import MeshError
-from timberfem.meshes.building import build_mesh
-from timberfem.meshes.checks import coincident_nodes, counted
+from timberfem.meshes.checking.building import build_mesh
+from timberfem.meshes.checking.checks import coincident_nodes, counted
 from timberfem.meshes.mesh import Mesh
 from timberfem.meshes.topology import components
 

@@ -1,0 +1,1 @@
+"""From raw arrays to a checked mesh: what is refused, mended or reported."""
