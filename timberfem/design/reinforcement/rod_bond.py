@@ -13,7 +13,7 @@ ROD_EA = Kind(units.FORCE, above=0, usual=(1e5, math.inf))
 
 _arguments = Arguments(
     EA=ROD_EA,
-    axial_modulus=Kind(units.STIFFNESS, above=0, usual=(1000, math.inf)),
+    axial_modulus=Kind(units.STIFFNESS, above=0, usual=(300, math.inf)),
     lateral_modulus=Kind(units.STIFFNESS, least=0),
     bond=Kind(units.LINE_STIFFNESS, above=0),
     embedded_length=Kind(units.LENGTH, above=0, usual=(10, math.inf)),
