@@ -57,3 +57,9 @@ def test_a_closed_crack_shows_the_factor_of_its_tip_and_warns_once():
     assert float(shown[1]) == pytest.approx(math.sqrt(0.9 / tip.GII), rel=1e-3)
     (warning,) = (text for text in results.warnings if "closed" in text)
     assert "in the cases 'main', 'twice'" in warning
+
+
+@pytest.mark.parametrize("kind", ["force", "line_load", "traction"])
+def test_a_load_of_one_number_is_asked_for_its_direction(kind):
+    with pytest.raises(tf.InputError, match=f"{kind}: needs a direction"):
+        tf.Load(on="beam", **{kind: -8})

@@ -182,7 +182,7 @@ def report_outside(values: ArrayLike, least: float, most: float, rule: str) -> N
     """Report `rule`, which states a range, with the first value outside it."""
     array = np.asarray(values, dtype=float)
     if np.any(outside := (array < least - ROUNDING) | (array > most + ROUNDING)):
-        report(f"{rule}; here it is {first(array, outside)}")
+        report(f"{rule}; here it is {array[outside].flat[0]:.4g}")
 
 
 def _own_frames() -> int:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, model_validator
 
 from timberfem.inputs import units
 from timberfem.inputs.definition import Force
@@ -13,7 +13,14 @@ from timberfem.model.parts.places import Name, Placed
 MAIN = "main"
 GRAVITY = 9.81  # m/s²
 
-_VECTOR = Field(min_length=2, max_length=3)
+
+def _components(value: Any) -> Any:
+    if isinstance(value, int | float | str | dict | Formula):
+        raise ValueError(f"needs a direction: give [x, y], or [x, y, z] in space, as in [0, -5]; got {value!r}")
+    return value
+
+
+_VECTOR, _DIRECTED = Field(min_length=2, max_length=3), BeforeValidator(_components)
 
 
 def _moment(value: Any) -> float | tuple[float, ...]:
@@ -49,15 +56,17 @@ def _curvature(value: Any) -> Varying | tuple[Varying, ...]:
 class Load(Placed):
     """One kind of load on one place."""
 
-    force: Annotated[tuple[Force, ...], _VECTOR] | None = Field(None, description="The total, spread evenly.")
+    force: Annotated[tuple[Force, ...], _VECTOR, _DIRECTED] | None = Field(
+        None, description="The total, spread evenly, as [x, y] or [x, y, z]."
+    )
     moment: Annotated[float | tuple[float, ...], PlainValidator(_moment)] | None = Field(
         None, description="The total, anticlockwise. On edges and cells it becomes a linear distribution of force."
     )
-    line_load: Annotated[tuple[Annotated[Varying, varying(units.FORCE_PER_LENGTH)], ...], _VECTOR] | None = Field(
-        None, description="Force per length of an edge."
+    line_load: Annotated[tuple[Annotated[Varying, varying(units.FORCE_PER_LENGTH)], ...], _VECTOR, _DIRECTED] | None = (
+        Field(None, description="Force per length of an edge or beam, as a vector.")
     )
-    traction: Annotated[tuple[Annotated[Varying, varying(units.STRESS)], ...], _VECTOR] | None = Field(
-        None, description="Force per area: of the face that an edge stands for, or of cells."
+    traction: Annotated[tuple[Annotated[Varying, varying(units.STRESS)], ...], _VECTOR, _DIRECTED] | None = Field(
+        None, description="Force per area, as a vector: of the face that an edge stands for, or of cells."
     )
     pressure: Annotated[Varying, varying(units.STRESS)] | None = Field(None, description="Against the outward normal.")
     gravity: Annotated[bool | tuple[float, ...], PlainValidator(_gravity)] | None = Field(

@@ -58,5 +58,6 @@ def space_plotter(scene: Scene, off_screen: bool) -> Any:
     plotter.add_text(f"{scene.title}\n{scene.remark}".replace("$", r"\$"), font_size=11, color="black")
     plotter.add_axes(color="black")
     plotter.view_vector(TOWARDS_VIEWER, viewup=(0, 0, 1))
-    plotter.camera.zoom(1.2)
+    sides = np.ptp(scene.points, axis=0)
+    plotter.camera.zoom(1.2 if sides[2] < 0.6 * np.linalg.norm(sides) else 0.8)  # a tall model fills the height
     return plotter
