@@ -56,9 +56,9 @@ class PlaneBlock(ContinuumBlock["_Cells"]):
         self.thickness, self.law, self.components, self.grain = thickness, law, components, grain
         self.slots = slots_of(nodes, (UX, UY))
         self.rule = full_rule(cell_type)
-        at = np.zeros((1, 1, 2)) if isinstance(grain, StraightGrain) else self.positions()
-        self._directions = grain.directions(at)
-        self._to_grain = plane_strain_rotation(self._directions) if isinstance(grain, StraightGrain) else None
+        straight = isinstance(grain, StraightGrain)
+        self._directions = grain.directions(np.zeros((1, 1, 2)) if straight else self.positions())
+        self._to_grain = plane_strain_rotation(self._directions) if straight else None
 
     def mass(self, rows: Rows, per_area: float) -> Floats:
         """The consistent mass [cell, slot, slot], for a mass per area in t/mm²."""
@@ -81,11 +81,10 @@ class PlaneBlock(ContinuumBlock["_Cells"]):
         if to_grain is None:
             to_grain = plane_strain_rotation(self._directions[trial.rows])
         cells = _Cells(gradients, areas * self.thickness, to_grain, self.components)
-        # Taking off the translation first keeps the strains of a stiff part on a soft one clear of round-off.
-        strain = cells.strains(trial.displacement - np.tile(trial.displacement[:, :2], self.nodes.shape[1]))
+        strain = cells.strains(trial.displacement)
         if self.cell_type.name != "quad":
             return cells, strain
-        modes = replace(cells, gradients=self._mode_gradients(gradients, areas))
+        modes = replace(cells, gradients=self._mode_gradients(gradients, areas), nodal=False)
         both = replace(cells, gradients=np.concatenate([gradients, modes.gradients], axis=3))
         return both, with_modes(modes, strain, self.law, trial)
 
@@ -103,12 +102,13 @@ class _Cells:
     volumes: Floats
     to_grain: Floats  # [cell or 1, point or 1, 3, 3]
     components: int
+    nodal: bool = True  # or else of incompatible modes
 
     def strains(self, displacement: Floats) -> Floats:
         if not displacement.any():
             return np.zeros((*self.volumes.shape, self.components))
         strains: Floats = np.empty((*self.volumes.shape, 3))
-        kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), strains)
+        kernels.small_strains(self.gradients, np.ascontiguousarray(displacement), self.nodal, strains)
         strains = transformed(strains, self.to_grain.swapaxes(2, 3))
         return strains if self.components == 3 else np.pad(strains, ((0, 0), (0, 0), (0, 1)))
 

@@ -35,14 +35,15 @@ def shape_gradients(
 
 
 @kernel
-def small_strains(gradients: Floats, displacement: Floats, strains: Floats) -> None:
-    """strain = B u."""
+def small_strains(gradients: Floats, displacement: Floats, nodal: bool, strains: Floats) -> None:
+    """strain = B u. Nodes count from the first, which keeps a stiff part on a soft one clear of round-off."""
     for cell in range(gradients.shape[0]):
+        first_x, first_y = (displacement[cell, 0], displacement[cell, 1]) if nodal else (0.0, 0.0)
         for point in range(gradients.shape[1]):
             xx = yy = xy = 0.0
             for node in range(gradients.shape[3]):
                 d_x, d_y = gradients[cell, point, 0, node], gradients[cell, point, 1, node]
-                ux, uy = displacement[cell, 2 * node], displacement[cell, 2 * node + 1]
+                ux, uy = displacement[cell, 2 * node] - first_x, displacement[cell, 2 * node + 1] - first_y
                 xx += d_x * ux
                 yy += d_y * uy
                 xy += d_y * ux + d_x * uy

@@ -20,7 +20,6 @@ from timberfem.lanes import at
 from timberfem.threads import collect_in_order, parallel_map
 
 _CHUNK = 250_000  # tangent entries that a thread computes at a time: about what its cache holds
-_FORCE_CHUNK = 2 * _CHUNK  # without the tangents, more elements fit
 
 _Terms: TypeAlias = tuple[Ints, Floats]  # places in an array, and what is to be added there
 
@@ -52,7 +51,7 @@ def assemble_forces(blocks: Sequence[Block], configuration: Configuration, neede
     forces = np.zeros(len(configuration.displacement))
     for block in blocks:
         rows = None if needed is None else np.unique(np.flatnonzero(needed.take(block.slots)) // block.slots.shape[1])
-        _add_chunks(forces, partial(_forces, block, configuration), _chunks(block.slots, rows, _FORCE_CHUNK))
+        _add_chunks(forces, partial(_forces, block, configuration), _chunks(block.slots, rows))
     return forces
 
 
@@ -87,8 +86,8 @@ def multiply(parts: Sequence[Matrices], vectors: Floats) -> Floats:
     return products
 
 
-def _chunks(slots: Ints, rows: Ints | None = None, entries: int = _CHUNK) -> Sequence[Rows]:
-    step = max(entries // slots.shape[1] ** 2, 1)
+def _chunks(slots: Ints, rows: Ints | None = None) -> Sequence[Rows]:
+    step = max(_CHUNK // slots.shape[1] ** 2, 1)
     spans = [slice(start, start + step) for start in range(0, len(slots if rows is None else rows), step)]
     return spans if rows is None else [rows[span] for span in spans]
 
@@ -115,7 +114,7 @@ def _product_terms(part: Matrices, vectors: Floats, rows: Rows) -> _Terms:
 def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array, rows: Rows) -> _Terms:
     codes, followers = numbering.unknown_of.take(part.slots[rows]), numbering.followers
     width = codes.shape[1]
-    most = len(codes) * width**2  # not just a triangle, since an element may hold a slot twice
+    most = len(codes) * width**2
     if codes.min() < FIXED:
         counts = np.append(np.diff(followers.indptr), 1)[np.maximum(FIXED - 1 - codes, -1)].sum(axis=1)
         width, most = int(counts.max()), int(counts @ counts)
@@ -124,9 +123,9 @@ def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array,
         np.ascontiguousarray(part.of(rows)),
         codes,
         (followers.indptr, followers.indices, followers.data),
-        (lower.indptr.view(np.uint32), lower.indices),
-        (np.empty((2, width), np.int32), np.empty((2, width), np.uint32), np.empty((2, width))),
-        np.ones(width, np.int64),
+        (lower.indptr.view(np.uint32), lower.indices.view(np.uint32)),
+        (np.empty(width, np.uint32), np.empty(width, np.uint32), np.empty(width)),
+        np.empty(numbering.size, np.uint32),
         terms,
     )
     return terms[0][:count], terms[1][:count]
@@ -145,49 +144,35 @@ def _place_terms(
     followers: tuple[Ints, Ints, Floats],
     lower: tuple[Ints, Ints],
     room: tuple[Ints, Ints, Floats],
-    guesses: Ints,
+    place_of: Ints,
     terms: _Terms,
 ) -> int:
     """List the terms of each element's T' K T with their places in the lower triangle, and return their number.
 
-    `room` takes an element's part of T as (unknown, local slot, factor): as found, and sorted by unknown. With the
-    rows of a column sorted too, one walk down it finds all of the element's entries. The further columns of a node
-    need no walk, since their rows lie as far from their ends as in the first; `guesses` holds those distances.
+    `room` takes an element's part of T as (unknown, local slot, factor), and `place_of` the places of a column's rows.
     """
     follower_starts, masters, factors = followers
     column_starts, rows = lower
     places, values = terms
-    found, found_local, found_factor = room[0][0], room[1][0], room[2][0]
-    unknown, local, factor = room[0][1], room[1][1], room[2][1]
+    unknown, local, factor = room
     filled = np.uint64(0)
     for element in range(matrices.shape[0]):
         count = 0
         for slot in range(matrices.shape[1]):
             code = unknown_of[element, slot]
             if code >= 0:
-                found[count], found_local[count], found_factor[count] = code, slot, 1.0
+                unknown[count], local[count], factor[count] = code, slot, 1.0
                 count += 1
             elif code != FIXED:
                 for entry in range(follower_starts[-2 - code], follower_starts[-1 - code]):
-                    found[count], found_local[count], found_factor[count] = masters[entry], slot, factors[entry]
+                    unknown[count], local[count], factor[count] = masters[entry], slot, factors[entry]
                     count += 1
-        for a in range(count):  # sort by counting, which has no branch to mispredict
-            rank = 0
-            for b in range(count):
-                rank += found[b] < found[a] + (b < a)
-            unknown[rank], local[rank], factor[rank] = found[a], found_local[a], found_factor[a]
-        diagonal = 0
         for a in range(count):
-            if unknown[a] != unknown[diagonal]:
-                diagonal = a
-            place, end = np.int64(column_starts[unknown[a]]), np.int64(column_starts[unknown[a] + 1])
-            row, scale = at(matrices, (element * matrices.shape[1] + local[a]) * matrices.shape[2]), factor[a]
-            for b in range(np.uint64(diagonal), np.uint64(count)):
-                guess = max(end - guesses[b], place)
-                place = guess if rows[np.uint64(guess)] <= unknown[b] else place
-                while rows[np.uint64(place)] < unknown[b]:
-                    place += 1
-                guesses[b] = end - place
-                places[filled], values[filled] = place, scale * factor[b] * row[local[b]]
-                filled += np.uint64(1)
+            column, scale = unknown[a], factor[a]
+            for place in range(column_starts[column], column_starts[column + np.uint32(1)]):
+                place_of[rows[place]] = place
+            row = at(matrices, (element * matrices.shape[1] + local[a]) * matrices.shape[2])
+            for b in range(count):  # a term above the diagonal is overwritten, which is faster than a branch
+                places[filled], values[filled] = place_of[unknown[b]], scale * factor[b] * row[local[b]]
+                filled += np.uint64(unknown[b] >= column)
     return int(filled)

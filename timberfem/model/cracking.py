@@ -8,9 +8,11 @@ from timberfem.model.model import Model
 from timberfem.model.parts.loads import MAIN
 from timberfem.model.results.entries.cracks import crack_faces, exposure
 from timberfem.post.fracture import jump_operator
+from timberfem.solvers.cholesky.lapack import serial_blas
 from timberfem.solvers.linear import IllConditioned, LinearSystem
 
 
+@serial_blas()
 def mean_load_factor(model: Model, name: str) -> float | None:
     """That of the mean release rates in the main case. None where it takes `model.solve()` to find or explain it.
 

@@ -79,9 +79,11 @@ class Model(Input):
 
     def solve(self) -> "Results":
         """Check the model against its mesh, and solve every load case and combination."""
+        from timberfem.solvers.cholesky.lapack import serial_blas  # brings numba with it
+
         try:
-            analysis = import_module(f"timberfem.model.analyses.{self.analysis.type}")  # brings numba with it
-            results = analysis.solve(self._merged())
+            with serial_blas():  # idle threads of BLAS would spin on the cores that the kernels need
+                results = import_module(f"timberfem.model.analyses.{self.analysis.type}").solve(self._merged())
         except IncompleteError as error:
             error.results._model = self
             raise

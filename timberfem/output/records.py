@@ -1,7 +1,7 @@
 """Results as nested, read-only records that convert to JSON as they are."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -41,18 +41,22 @@ class Record(Mapping[str, Any]):
 
 
 def _frozen(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) + 0.0  # no negative zero
+    if value is None or type(value) in (str, int, bool):
+        return value
     if isinstance(value, list | tuple):  # those of lines are long, and mostly hold plain numbers
         return tuple([item + 0.0 if type(item) is float else _frozen(item) for item in value])
     if isinstance(value, Mapping):
         return value if isinstance(value, Record) else Record(value)
     if is_dataclass(value) and not isinstance(value, type):
-        return Record(asdict(value))
+        return Record({field.name: getattr(value, field.name) for field in fields(value)})
     if isinstance(value, np.ndarray) and value.dtype == float and value.ndim in (1, 2):  # histories are long
         rows = (value + 0.0).tolist()
         return tuple(rows if value.ndim == 1 else map(tuple, rows))
     if isinstance(value, np.ndarray | np.generic):
         return _frozen(value.tolist())
-    return value + 0.0 if isinstance(value, float) else value  # no negative zero
+    return value
 
 
 def _plain(value: Any) -> Any:

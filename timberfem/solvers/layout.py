@@ -1,6 +1,7 @@
 """What a factorisation needs before any number is known. Small models of one topology share it."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -27,7 +28,11 @@ class Layout:
 
     def pattern(self) -> sparse.csc_array:
         """A new lower triangle, all zero."""
-        return lower_pattern(self._graph, self.symbolic.order) if self._pattern is None else self._pattern.copy()
+        if self._pattern is None:
+            return lower_pattern(self._graph, self.symbolic.order)
+        lower = copy(self._pattern)
+        lower.data, lower.indices, lower.indptr = lower.data.copy(), lower.indices.copy(), lower.indptr.copy()
+        return lower
 
 
 def layout_of(points: Floats, blocks: Sequence[Block], constraints: Constraints) -> Layout:

@@ -99,7 +99,7 @@ class Structure:
         self.contacts: list[Touching] = []
         self.on_cut = np.zeros(len(self.topology.nodes), dtype=bool)  # the half-edges that the engine has opened
         self.checked = True  # whether anyone will read its warnings
-        self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause
+        self.singular: dict[str, Ints] = {}  # nodes at which the stress is infinite, by cause; some may repeat
         self.acting = Acting()
         self._added: list[tuple[int, str]] = []  # the first of some added nodes, and what they belong to
 
@@ -130,7 +130,7 @@ class Structure:
         self.named_points[name] = int(node)
 
     def mark_singular(self, cause: str, nodes: Ints) -> None:
-        self.singular[cause] = np.union1d(self.singular.get(cause, nodes), nodes)
+        self.singular[cause] = np.append(self.singular.get(cause, nodes[:0]), nodes)
 
     def singularity_at(self, nodes: Ints) -> str | None:
         """What makes the stress infinite at any of some nodes."""
