@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -59,3 +60,7 @@ class _CompilationNotice(event.Listener):  # type: ignore[misc]
 
 _NOTICE = _CompilationNotice()
 event.register("numba:compile", _NOTICE)
+
+# glibc hands freed memory back to the system, to fault it in again page by page, until it has seen a block this large
+# freed (mallopt(3), M_MMAP_THRESHOLD). That would be a tenth of the time of a solution. The block is never touched.
+np.empty(31 * 2**20, np.uint8)

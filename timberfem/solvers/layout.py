@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
+from operator import call
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +14,8 @@ from timberfem.arrays import Floats
 from timberfem.elements.block import Block
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.sparsity import check_unknowns, lower_pattern, node_graph
-from timberfem.solvers.cholesky import analyse
+from timberfem.solvers.cholesky import SymbolicFactor, analyse, dissect
+from timberfem.threads import parallel_map
 
 _SHARED_UNKNOWNS = 3000  # up to here, the layout takes longer than the factorisation
 
@@ -22,15 +25,18 @@ class Layout:
 
     def __init__(self, points: Floats, blocks: Sequence[Block], constraints: Constraints, shared: bool = False) -> None:
         self._graph, nodes = node_graph(points, blocks, constraints)
-        self.symbolic = analyse(self._graph)
-        self.nodes = nodes[self.symbolic.order]
-        self._pattern = lower_pattern(self._graph, self.symbolic.order) if shared else None
+        dissection = order, _ = dissect(self._graph)
+        self.nodes, self._shared = nodes[order], shared
+        steps = partial(analyse, self._graph, dissection), partial(lower_pattern, self._graph, order)
+        made: list[Any] = parallel_map(call, steps)
+        self.symbolic: SymbolicFactor = made[0]
+        self._patterns = made[1:]
 
     def pattern(self) -> sparse.csc_array:
-        """A new lower triangle, all zero."""
-        if self._pattern is None:
-            return lower_pattern(self._graph, self.symbolic.order)
-        lower = copy(self._pattern)
+        """A new lower triangle, all zero. A large one is not kept."""
+        if not self._shared:
+            return self._patterns.pop() if self._patterns else lower_pattern(self._graph, self.symbolic.order)
+        lower = copy(self._patterns[0])
         lower.data, lower.indices, lower.indptr = lower.data.copy(), lower.indices.copy(), lower.indptr.copy()
         return lower
 

@@ -90,7 +90,7 @@ class LinearSystem:
         unbalanced = actions.forces
         if actions.imposed.any() or actions.free_strains or states:
             unbalanced = unbalanced - assemble_forces(self.blocks, state)
-        driving_force = float(np.abs(unbalanced).sum())
+        driving_force = float(np.abs(unbalanced[unbalanced != 0]).sum())
         previous = np.inf
         while True:
             reduced = self.numbering.reduce(unbalanced)

@@ -6,6 +6,6 @@ values. The same input gives the same bits on any number of threads.
 
 from timberfem.solvers.cholesky.factor import CholeskyFactor, factorise
 from timberfem.solvers.cholesky.numeric import NotPositiveDefinite
-from timberfem.solvers.cholesky.symbolic import SymbolicFactor, analyse
+from timberfem.solvers.cholesky.symbolic import SymbolicFactor, analyse, dissect
 
-__all__ = ["CholeskyFactor", "NotPositiveDefinite", "SymbolicFactor", "analyse", "factorise"]
+__all__ = ["CholeskyFactor", "NotPositiveDefinite", "SymbolicFactor", "analyse", "dissect", "factorise"]

@@ -12,7 +12,7 @@ import numpy as np
 
 from timberfem.arrays import Bools, Floats, Ints
 from timberfem.compiled import kernel
-from timberfem.solvers.cholesky.sweeps import Adjacency, level_sweeps, plane_sweeps
+from timberfem.solvers.cholesky.sweeps import Adjacency, is_upright_grid, level_sweeps, plane_sweeps
 from timberfem.threads import parallel_map
 
 _LEAF_UNKNOWNS = 20  # a part this small is one dense block
@@ -77,7 +77,9 @@ def _stage(
         graph, sizes, points = subgraph, sizes.take(vertices), points.take(vertices, axis=0)
     shared = alone and count > _PARALLEL_VERTICES
     makers = (plane_sweeps, level_sweeps)
-    if shared:
+    if count > _STAGE_VERTICES and is_upright_grid(points):
+        planes, levels = plane_sweeps(graph, points), []
+    elif shared:
         planes, levels = parallel_map(lambda make: make(graph, points), makers)
     else:
         planes, levels = (make(graph, points) for make in makers)

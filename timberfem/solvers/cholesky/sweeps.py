@@ -8,6 +8,7 @@ Sweeps come from moving planes, which suit unstructured meshes, and from level s
 Numer. Anal. 15, 1978), which follow the lines of a grid however it is bent, turned or stretched.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,13 @@ def plane_sweeps(graph: Adjacency, points: Floats) -> list[tuple[Ints, Ints]]:
     oblique = [normal for normal in _grid_normals(graph, points) if np.count_nonzero(normal) > 1]
     heights = [*coordinates, *((normal[:, None] * coordinates).sum(axis=0) for normal in oblique)]
     return [_plane_sweep(graph, height) for height in heights if height.min() < height.max()]
+
+
+def is_upright_grid(points: Floats) -> bool:
+    """Whether a sample of the points lies on a grid along the axes, which planes alone cut best."""
+    sample = points[np.random.default_rng(0).integers(len(points), size=8 * math.isqrt(len(points)))]
+    crossings = math.prod(len(np.unique(heights)) for heights in sample.T)
+    return len(points) / 2 <= crossings <= 4 * len(points)
 
 
 def _grid_normals(graph: Adjacency, points: Floats) -> Floats:

@@ -90,12 +90,16 @@ class SymbolicFactor:
         return pivots * (pivots * pivots / 3 + rows * (pivots + rows))
 
 
-def analyse(graph: NodeGraph) -> SymbolicFactor:
-    """Order the vertices to keep L sparse, and find its structure."""
-    neighbours = np.require(graph.neighbours, np.int32, ["C", "W"]).view(np.uint32)
-    adjacency = Adjacency(graph.starts.astype(np.uint32), neighbours)
-    sizes = np.require(graph.sizes, np.int32, ["C", "W"])
-    order, nodes = nested_dissection(adjacency, sizes, np.asarray(graph.points, np.float64))
+def dissect(graph: NodeGraph) -> tuple[Ints, Ints]:
+    """An order of the vertices that keeps L sparse, and its separator tree."""
+    order, nodes = nested_dissection(*_unsigned(graph), np.asarray(graph.points, np.float64))
+    return order.astype(np.int64), nodes
+
+
+def analyse(graph: NodeGraph, dissection: tuple[Ints, Ints] | None = None) -> SymbolicFactor:
+    """Find the structure of L, for a dissection that is made here unless it is given."""
+    adjacency, sizes = _unsigned(graph)
+    order, nodes = dissection or dissect(graph)
     start, middle, end = nodes.T
     count = len(nodes)
 
@@ -110,7 +114,9 @@ def analyse(graph: NodeGraph) -> SymbolicFactor:
     def walk(row_starts: Ints, rows: Ints, relative: Ints) -> Ints:
         counts, visitors = np.zeros(count, np.int64), np.full(count, -1)
         structure = row_starts, rows, relative
-        _walk_row_subtrees(*adjacency, order, unknowns, owners, parents, columns, visitors, counts, *structure)
+        _walk_row_subtrees(
+            *adjacency, order.view(np.uint64), unknowns, owners, parents, columns, visitors, counts, *structure
+        )
         return counts
 
     nothing = np.empty(0, np.uint32)
@@ -122,7 +128,12 @@ def analyse(graph: NodeGraph) -> SymbolicFactor:
     rows, relative = np.empty((2, row_starts[-1]), np.uint32)
     walk(row_starts, rows, relative)
     tree = AssemblyTree(first, columns, row_starts, rows, relative, panel_starts)
-    return SymbolicFactor(order.astype(np.int64), tree, parents)
+    return SymbolicFactor(order, tree, parents)
+
+
+def _unsigned(graph: NodeGraph) -> tuple[Adjacency, Ints]:
+    neighbours = np.require(graph.neighbours, np.int32, ["C", "W"]).view(np.uint32)
+    return Adjacency(graph.starts.astype(np.uint32), neighbours), np.require(graph.sizes, np.int32, ["C", "W"])
 
 
 def _starts(counts: Ints) -> Ints:
