@@ -1,11 +1,13 @@
-"""The threads that kernels run on."""
+"""The threads that kernels run on, and those of BLAS."""
 
 import os
+import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from timberfem.errors import InputError
 
@@ -75,3 +77,58 @@ def collect_in_order(
                 turn += 1
 
     parallel_map(work, range(len(items)))
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS's own threads change the order of its sums, and spin on the cores for a while after their work."""
+    _BLAS.acquire()
+    try:
+        yield
+    finally:
+        _BLAS.release()
+
+
+class _BlasLimit:
+    """BLAS's thread count belongs to the process: the first caller lowers it, and the last one restores it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._libraries: Sequence[Any] = ()
+        self._lowered: list[tuple[Any, int]] = []
+
+    def acquire(self) -> None:
+        with self._lock:
+            libraries = _blas_libraries("scipy.linalg.cython_blas" in sys.modules)
+            if self._holders == 0 or libraries is not self._libraries:
+                self._libraries = libraries
+                for library in libraries:
+                    if (count := library.get_num_threads()) not in (1, None):
+                        self._lowered.append((library, count))
+                        _set_threads(library, 1)
+            self._holders += 1
+
+    def release(self) -> None:
+        with self._lock:
+            self._holders -= 1
+            while self._holders == 0 and self._lowered:
+                _set_threads(*self._lowered.pop())
+
+
+@cache
+def _blas_libraries(with_scipy: bool) -> Sequence[Any]:
+    """Those that are loaded. SciPy brings one of its own, so they are looked for again once it has come."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _set_threads(library: Any, count: int) -> None:
+    """Newer threadpoolctl obeys only the thread that last set a limit, until that thread gives up control."""
+    library.set_num_threads(count)
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
+
+
+_BLAS = _BlasLimit()

@@ -82,7 +82,7 @@ class Model(Input):
         from timberfem.solvers.cholesky.lapack import serial_blas  # brings numba with it
 
         try:
-            with serial_blas():  # idle threads of BLAS would spin on the cores that the kernels need
+            with serial_blas():
                 results = import_module(f"timberfem.model.analyses.{self.analysis.type}").solve(self._merged())
         except IncompleteError as error:
             error.results._model = self

@@ -16,8 +16,10 @@ from timberfem.meshes.geometry import Patch
 from timberfem.meshes.mesh import COINCIDENT, HANGING, Group, Mesh
 from timberfem.meshes.topology import Topology
 from timberfem.meshes.volume_topology import VolumeTopology
+from timberfem.threads import one_blas_thread
 
 
+@one_blas_thread()
 def build_mesh(
     points: ArrayLike,
     cells: Mapping[str, ArrayLike],

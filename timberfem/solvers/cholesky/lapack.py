@@ -5,7 +5,6 @@ Kernels call the routines by symbol name, since an address would not survive in 
 """
 
 import ctypes
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -15,9 +14,9 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from threadpoolctl import ThreadpoolController
 
 from timberfem.lanes import POINTER
+from timberfem.threads import one_blas_thread
 
 _KINDS = {"i": types.int32, "d": types.float64, "p": POINTER}
 
@@ -59,8 +58,8 @@ gemm_nt = _routine("dgemm", "NT", "iiidpipidpi")  # the same:  C := alpha A B' +
 
 
 @cache
-def _libraries() -> Any:
-    """Bind the routines' names, and find the BLAS libraries of this process."""
+def _bind() -> None:
+    """Give the routines their names."""
     from scipy.linalg import cython_blas, cython_lapack
 
     capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
@@ -70,49 +69,11 @@ def _libraries() -> Any:
     capsules = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__
     for name in ("dpotrf", "dtrsm", "dsyrk", "dgemm"):
         binding.add_symbol(f"timberfem_{name}", capsule_address(capsules[name], capsule_name(capsules[name])))
-    return ThreadpoolController().select(user_api="blas").lib_controllers
-
-
-def _set_threads(library: Any, count: int) -> None:
-    """Newer threadpoolctl obeys only the thread that last set a limit, until that thread gives up control."""
-    library.set_num_threads(count)
-    if hasattr(library, "clear_controlling_thread"):
-        library.clear_controlling_thread()
-
-
-class _ThreadLimit:
-    """BLAS's thread count belongs to the process: the first caller lowers it, and the last one restores it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._holders = 0
-        self._lowered: list[tuple[Any, int]] = []
-
-    def acquire(self) -> None:
-        with self._lock:
-            if self._holders == 0:
-                counts = [(library, library.get_num_threads()) for library in _libraries()]
-                self._lowered = [(library, count) for library, count in counts if count not in (1, None)]
-                for library, _ in self._lowered:
-                    _set_threads(library, 1)
-            self._holders += 1
-
-    def release(self) -> None:
-        with self._lock:
-            self._holders -= 1
-            if self._holders == 0:
-                for library, count in self._lowered:
-                    _set_threads(library, count)
-
-
-_LIMIT = _ThreadLimit()
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Make the routines available, on one thread each: BLAS's own threads would change the order of its sums."""
-    _LIMIT.acquire()
-    try:
+    _bind()
+    with one_blas_thread():
         yield
-    finally:
-        _LIMIT.release()
