@@ -45,7 +45,7 @@ class Response(NamedTuple):
 
 
 class Block(Protocol):
-    """Elements of one kind."""
+    """Elements of one kind. Those with gaps may also offer a `closed_tangent()`, which holds loose parts at first."""
 
     nodes: Ints  # [element, node]
     slots: Ints  # [element, slot]

@@ -57,9 +57,11 @@ class DiscreteBlock:
         """What a nonlinear law has stored and lost, in a committed state."""
         return integrated_energies(self.law, self._strains(trial), trial, self.weights)
 
-    def closed_tangent(self) -> Floats:
+    def closed_tangent(self) -> Floats | None:
         """The tangent of springs whose gaps are closed."""
-        weighted = self.operator * (self.weights * self.law.stiffness)[:, :, None, None]  # type: ignore[attr-defined]
+        if not hasattr(self.law, "stiffness"):
+            return None
+        weighted = self.operator * (self.weights * self.law.stiffness)[:, :, None, None]
         return np.einsum("epcs,epct->est", weighted, self.operator)
 
     def force_history(self, displacements: Floats, states: Sequence[Floats | None]) -> Floats:

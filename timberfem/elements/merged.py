@@ -1,7 +1,8 @@
 """Springs of many laws as one block, so that an iteration pays for the calls of one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +25,6 @@ class MergedSprings(DiscreteBlock):
         self.nodes, self.weights = self.slots // SLOTS, np.concatenate([block.weights for block in blocks])
         self.law = Backbones([block.law for block in blocks], [end * self.weights.shape[1] for end in ends[:-1]])  # type: ignore[misc]
 
-    def shares(self, state: Floats) -> dict[Block, Floats]:
-        """The states of the blocks that it stands for."""
-        return {block: state[rows] for block, rows in self.rows.items()}
-
 
 def merged(blocks: Sequence[Block]) -> list[Block]:
     """Blocks that respond as the given ones do."""
@@ -39,6 +36,12 @@ def merged(blocks: Sequence[Block]) -> list[Block]:
         else:
             others.append(block)
     return [*others, *map(MergedSprings, kinds.values())]
+
+
+def with_members(states: Mapping[Any, Floats]) -> dict[Any, Floats]:
+    """The states of some blocks, and of all that the merged ones among them stand for."""
+    wholes = [block for block in states if isinstance(block, MergedSprings)]
+    return {**states, **{block: states[whole][rows] for whole in wholes for block, rows in whole.rows.items()}}
 
 
 def _width(block: DiscreteBlock) -> int:

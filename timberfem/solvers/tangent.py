@@ -16,8 +16,7 @@ from scipy import sparse
 from timberfem.arrays import Floats, Ints
 from timberfem.compiled import kernel
 from timberfem.elements.block import SLOTS, Block, Interface, Response, is_linear
-from timberfem.elements.discrete import DiscreteBlock
-from timberfem.elements.merged import MergedSprings, merged
+from timberfem.elements.merged import merged, with_members
 from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, assemble_tangent, responses
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
@@ -98,11 +97,7 @@ class TangentSystem:
 
     def committed(self, at: Linearisation) -> dict[Any, Any]:
         """Its states, with those of the blocks that respond as one."""
-        states = dict(at.states)
-        for block in self._responding:
-            if isinstance(block, MergedSprings):
-                states |= block.shares(states[block])
-        return states
+        return with_members(at.states)
 
     def times(self, at: Linearisation, motion: Floats) -> Floats:
         """The tangent times a motion, on all slots."""
@@ -181,8 +176,8 @@ def _scatter(slots: Ints, values: Floats, totals: Floats) -> None:
 
 def _closed(block: Block, rest: Configuration) -> Response:
     """The initial tangent, but with gaps counted as closed."""
-    if isinstance(block, DiscreteBlock) and hasattr(block.law, "stiffness"):
-        return Response(np.zeros(block.slots.shape), block.closed_tangent(), None)
+    if hasattr(block, "closed_tangent") and (tangent := block.closed_tangent()) is not None:
+        return Response(np.zeros(block.slots.shape), tangent, None)
     return responses(block, rest)
 
 
