@@ -27,6 +27,11 @@ def ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     return rows, np.arange(len(rows)) + (stop - counts.cumsum())[rows]
 
 
+def spans(count: int, step: int) -> list[slice]:
+    """So many rows, in slices of a step each."""
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
 def point_text(point: Any, dimension: int = 2) -> str:
     """A position as messages give it; z is left out where it is zero, unless the model is in space."""
     values = [float(value) + 0.0 for value in point]

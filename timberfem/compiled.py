@@ -19,7 +19,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "no
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so threads can run it side by side.
 
-    numba's cache only notices changes to the kernel's own file: keep the subroutines of a kernel beside it.
+    numba's cache only notices changes to the kernel's own file: keep the subroutines of a kernel beside it. After a
+    change to one that several files share, such as `lanes` or `fronts.add_column`, delete their `__pycache__` folders.
     """
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)

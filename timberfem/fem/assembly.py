@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Bools, Floats, Ints
+from timberfem.arrays import Bools, Floats, Ints, spans
 from timberfem.compiled import kernel
 from timberfem.elements.block import Block, Response, Rows, Trial
 from timberfem.fem.numbering import FIXED, Numbering
@@ -57,9 +57,9 @@ def assemble_forces(blocks: Sequence[Block], configuration: Configuration, neede
 
 def responses(block: Block, configuration: Configuration) -> Response:
     """The forces, tangents and trial states of all of a block's elements."""
-    if len(spans := _chunks(block.slots)) <= 1:
+    if len(chunks := _chunks(block.slots)) <= 1:
         return block.respond(configuration.trial(block), True)
-    parts = parallel_map(lambda span: block.respond(configuration.trial(block, span), True), spans)
+    parts = parallel_map(lambda span: block.respond(configuration.trial(block, span), True), chunks)
     return Response(*(None if column[0] is None else np.concatenate(column) for column in zip(*parts, strict=True)))  # type: ignore[arg-type]
 
 
@@ -88,12 +88,11 @@ def multiply(parts: Sequence[Matrices], vectors: Floats) -> Floats:
 
 def _chunks(slots: Ints, rows: Ints | None = None) -> Sequence[Rows]:
     step = max(_CHUNK // slots.shape[1] ** 2, 1)
-    spans = [slice(start, start + step) for start in range(0, len(slots if rows is None else rows), step)]
-    return spans if rows is None else [rows[span] for span in spans]
+    return spans(len(slots), step) if rows is None else [rows[span] for span in spans(len(rows), step)]
 
 
 def _add_chunks(sums: Floats, terms: Callable[[Rows], _Terms], chunks: Sequence[Rows]) -> None:
-    collect_in_order(terms, lambda found: _add_at(sums, *found), chunks)
+    collect_in_order(terms, lambda found: add_at(sums, *found), chunks)
 
 
 def _forces(block: Block, configuration: Configuration, rows: Rows) -> _Terms:
@@ -132,7 +131,8 @@ def _matrix_terms(part: Matrices, numbering: Numbering, lower: sparse.csc_array,
 
 
 @kernel
-def _add_at(sums: Floats, places: Ints, values: Floats) -> None:
+def add_at(sums: Floats, places: Ints, values: Floats) -> None:
+    """`np.add.at` for flat arrays, but faster and without the GIL."""
     for term in range(len(places)):
         sums[np.uint64(places[term])] += values[term]
 

@@ -50,9 +50,8 @@ def node_graph(points: Floats, blocks: Sequence[Block], constraints: Constraints
     following = np.concatenate([nodes, np.repeat(constraints.dependent // SLOTS, np.diff(masters.indptr))])
     followed = vertex_of[np.concatenate([nodes, constraints.involved[masters.indices] // SLOTS])]
     counts = np.bincount(following, minlength=len(points))
-    reached = _lists(
-        counts, followed[np.argsort(following, kind="stable")]
-    )  # its own vertex, and those that it follows
+    # A node reaches its own vertex, and those that it follows.
+    reached = _lists(counts, followed[np.argsort(following, kind="stable")])
 
     widths = np.repeat([block.nodes.shape[1] for block in blocks], [len(block.nodes) for block in blocks])
     members = np.concatenate([block.nodes.ravel() for block in blocks])

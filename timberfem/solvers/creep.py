@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from timberfem.arrays import Floats
+from timberfem.arrays import Floats, spans
 from timberfem.elements.block import RX, SLOTS, Block
 from timberfem.errors import SolutionError
 from timberfem.fem.assembly import Configuration, assemble_tangent
@@ -191,8 +191,8 @@ def _largest(now: list[list[Floats]], before: list[list[Floats]] | None, sizes: 
 
 def _trial_state(block: Block, solution: Solution) -> Floats:
     step = max(_CHUNK // block.slots.shape[1] ** 2, 1)
-    spans = [slice(start, start + step) for start in range(0, len(block.slots), step)]
     states: list[Any] = parallel_map(
-        lambda span: block.respond(solution.configuration.trial(block, span), False).state, spans
+        lambda span: block.respond(solution.configuration.trial(block, span), False).state,
+        spans(len(block.slots), step),
     )
     return np.concatenate(states)

@@ -14,10 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from timberfem.arrays import Floats, Ints
-from timberfem.compiled import kernel
 from timberfem.elements.block import SLOTS, Block, Interface, Response, is_linear
 from timberfem.elements.merged import merged, with_members
-from timberfem.fem.assembly import Configuration, Matrices, assemble_matrix, assemble_tangent, responses
+from timberfem.fem.assembly import Configuration, Matrices, add_at, assemble_matrix, assemble_tangent, responses
 from timberfem.fem.constraints import Constraints
 from timberfem.fem.numbering import Numbering
 from timberfem.fem.sparsity import lower_pattern, node_graph
@@ -167,11 +166,8 @@ def _rows(tangents: Any, rows: Any) -> Floats:
     return tangents[rows]
 
 
-@kernel
 def _scatter(slots: Ints, values: Floats, totals: Floats) -> None:
-    for element in range(slots.shape[0]):
-        for slot in range(slots.shape[1]):
-            totals[np.uint64(slots[element, slot])] += values[element, slot]
+    add_at(totals, slots.ravel(), values.ravel())
 
 
 def _closed(block: Block, rest: Configuration) -> Response:

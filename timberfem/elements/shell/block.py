@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from timberfem.arrays import Floats, Ints
+from timberfem.arrays import Floats, Ints, spans
 from timberfem.elements.block import SLOTS, Response, Rows, Trial, slots_of
 from timberfem.elements.shell import kernels
 from timberfem.elements.shell.membrane import membrane_matrices
@@ -46,7 +46,7 @@ class ShellBlock:
         def prepare(rows: slice) -> None:
             self._membrane[rows] = membrane_matrices(points[nodes[rows]], cell_type, self._part(rows), virgin[:3, :3])
 
-        parallel_map(prepare, _spans(len(nodes), 3 * self._step))
+        parallel_map(prepare, spans(len(nodes), 3 * self._step))
         self._drilling, self._softening = self._weak_springs(virgin)
 
     def positions(self, rows: Rows = slice(None)) -> Floats:
@@ -86,7 +86,7 @@ class ShellBlock:
         """
         rows = np.arange(len(self.nodes))[trial.rows]
         strains, forces = np.empty((2, len(rows), len(self.rule.weights), 8))
-        for span in _spans(len(rows), self._step):
+        for span in spans(len(rows), self._step):
             free_strain, state = (None if given is None else given[span] for given in (trial.free_strain, trial.state))
             _, found, response = self._strained(Trial(rows[span], trial.displacement[span], free_strain, state))
             strains[span], forces[span] = found[..., :8], response.stress
@@ -183,7 +183,3 @@ class ShellBlock:
 def _stacked(matrices: Floats) -> Floats:
     """[cell, point, row, column] as [cell, point * row, column]."""
     return matrices.reshape(len(matrices), -1, matrices.shape[3])
-
-
-def _spans(count: int, step: int) -> list[slice]:
-    return [slice(start, start + step) for start in range(0, count, step)]
